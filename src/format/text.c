@@ -59,6 +59,11 @@ bool hs_span_starts_with(struct hs_span span, const char *prefix)
     return span.length >= length && memcmp(span.start, prefix, length) == 0;
 }
 
+bool hs_span_equal(struct hs_span a, struct hs_span b)
+{
+    return a.length == b.length && memcmp(a.start, b.start, a.length) == 0;
+}
+
 bool hs_span_is(struct hs_span span, const char *word)
 {
     return span.length == strlen(word) && strncasecmp(span.start, word, span.length) == 0;

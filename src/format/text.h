@@ -37,6 +37,7 @@ bool hs_lines_next_content(struct hs_lines *lines, struct hs_span *line);
 struct hs_span hs_span_of(const char *text);
 struct hs_span hs_span_after(struct hs_span span, size_t count);
 bool hs_span_starts_with(struct hs_span span, const char *prefix);
+bool hs_span_equal(struct hs_span a, struct hs_span b);
 
 /* Ignores case. */
 bool hs_span_is(struct hs_span span, const char *word);
