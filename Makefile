@@ -1,33 +1,126 @@
 # `make help` lists the targets. BUILD=dir keeps several builds apart.
 BUILD ?= build
 CFLAGS ?= -O2 -g
+TESTS ?= test_*
+
+ifeq ($(MAKELEVEL),0)
+MAKEFLAGS += -j$(shell nproc) --no-print-directory
+endif
+
+COMMANDS := all help setup demo test test-asan test-tsan werror acceptance bench lint format clean
+
+# Several commands run in turn, each in a make of its own, even under -j. Thus `make setup test`
+# looks for the compiler and the libraries only after installing them.
+ifneq ($(and $(filter $(COMMANDS),$(MAKECMDGOALS)),$(word 2,$(MAKECMDGOALS))),)
+
+.PHONY: in-turn $(MAKECMDGOALS)
+$(MAKECMDGOALS): in-turn
+	@:
+in-turn:
+	@for goal in $(MAKECMDGOALS); do $(MAKE) $$goal || exit; done
+
+else
+
 PACKAGES := liburcu-qsbr libconfig liblzf
 
 # Contraction is off so that a flight repeats bit for bit; frame pointers keep perf's stacks whole.
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
-LANGUAGE = -std=c11 -D_GNU_SOURCE -I. -Isrc -Iinclude $(shell pkg-config --cflags $(PACKAGES))
-ALL_CFLAGS = $(LANGUAGE) $(WARNINGS) -pthread -ffp-contract=off -fno-math-errno \
+LANGUAGE := -std=c11 -D_GNU_SOURCE -I. -Isrc -Iinclude \
+	$(shell pkg-config --cflags $(PACKAGES) 2>/dev/null)
+ALL_CFLAGS := $(LANGUAGE) $(WARNINGS) -pthread -ffp-contract=off -fno-math-errno \
 	-fno-omit-frame-pointer $(CFLAGS)
 # Symbols bind at start-up: lazy binding would run the loader in a real-time thread.
-ALL_LDFLAGS = -pthread -Wl,-z,now $(CFLAGS) $(LDFLAGS)
-LIBS = $(shell pkg-config --libs $(PACKAGES)) -lm
+ALL_LDFLAGS := -pthread -Wl,-z,now $(CFLAGS) $(LDFLAGS)
+LIBS := $(shell pkg-config --libs $(PACKAGES) 2>/dev/null) -lm
 
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
+programs = $(patsubst %.c,$(BUILD)/%,$(1))
 CLI_SOURCES := $(wildcard src/cli/*.c)
 LIB_SOURCES := $(filter-out $(CLI_SOURCES),$(wildcard rt/*.c src/*/*.c))
-TEST_SOURCES := $(wildcard tests/*/test_*.c)
-BENCH_SOURCES := $(wildcard perf/bench_*.c)
 SUPPORT_SOURCES := $(wildcard tests/support/*.c)
+BENCH_SOURCES := $(wildcard perf/bench_*.c)
 PERF_SOURCES := $(filter-out $(BENCH_SOURCES),$(wildcard perf/*.c))
-TESTS := $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
-BENCHES := $(patsubst %.c,$(BUILD)/%,$(BENCH_SOURCES))
+SOURCES := $(wildcard rt/*.c src/*/*.c tests/*/*.c perf/*.c)
+HEADERS := $(wildcard include/*/*.h rt/*.h src/*/*.h tests/*/*.h perf/*.h)
+SCRIPTS := $(wildcard .ci/run .ci/*.sh tests/*.sh tests/*/*.sh perf/*.sh)
+HORUS := $(if $(CLI_SOURCES),$(BUILD)/horus)
+TEST_PROGRAMS := $(call programs,$(sort $(wildcard tests/*/$(TESTS).c)))
+BENCH_PROGRAMS := $(call programs,$(sort $(BENCH_SOURCES)))
 
-.PHONY: all clean
-.SECONDARY:
+.PHONY: $(COMMANDS) every-object always
+.DELETE_ON_ERROR:
 
-all: $(BUILD)/horus ## build the program and the library
+all: $(HORUS) $(BUILD)/libhorus.a ## build the program and the library
 
-$(BUILD)/obj/%.o: %.c
+help: ## list these commands
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-11s %s\n", $$1, $$2 }' Makefile
+
+setup: ## install the Debian packages that are missing
+	@.ci/setup.sh
+
+DEMO_WORLD := /usr/share/doc/liboctomap-dev/examples/data/geb079.bt
+DEMO_ROUTE := --start 0.7,5,1.4 --goal 9.7,-0.5,1.4 --band 0.5,2.2
+
+demo: $(BUILD)/horus ## fly through a laser-scanned office, and write out/demo/report.html
+ifneq ($(wildcard $(DEMO_WORLD)),)
+	$< sim --world $(DEMO_WORLD) $(DEMO_ROUTE) --out out/demo
+else
+	@echo "$(DEMO_WORLD) is absent, so the demo flies a generated forest instead."
+	$< sim --world forest --out out/demo
+endif
+
+test: $(HORUS) $(TEST_PROGRAMS) ## run the tests; TESTS='test_ring*' picks some
+	@HORUS=$(abspath $(BUILD)/horus) tests/run.sh $(TEST_PROGRAMS)
+
+# A finding exits 99, which the program itself never does. GCC 12's sanitizers crash where the
+# kernel randomises 32 bits of an address, so randomisation is off wherever that is allowed.
+SANITIZED = ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99:print_stacktrace=1 \
+	TSAN_OPTIONS=exitcode=99:halt_on_error=1 \
+	$(shell setarch -R true 2>/dev/null && echo setarch -R)
+ASAN_FLAGS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+
+test-asan: ## run the tests under AddressSanitizer and UndefinedBehaviorSanitizer
+	@$(SANITIZED) $(MAKE) test BUILD=$(BUILD)/asan CFLAGS='-O2 -g $(ASAN_FLAGS)'
+
+test-tsan: ## run the threaded tests under ThreadSanitizer
+	@$(SANITIZED) $(MAKE) test BUILD=$(BUILD)/tsan CFLAGS='-O2 -g -fsanitize=thread' \
+		TESTS='$(if $(filter file,$(origin TESTS)),test_*_threads,$(TESTS))'
+
+werror: ## compile everything with warnings as errors
+	@$(MAKE) every-object BUILD=$(BUILD)/werror CFLAGS='-O2 -Werror'
+
+acceptance: $(BUILD)/horus ## fly the reference routes found under DATA=dir
+	@test -d "$(DATA)" || { echo "DATA must name a directory: make acceptance DATA=dir" >&2; exit 2; }
+	tests/acceptance/routes.sh $< "$(DATA)"
+
+bench: $(BENCH_PROGRAMS) ## run the benchmarks, one at a time
+	@status=0; for bench in $^; do \
+		echo "== $$bench"; $$bench || { echo "$$bench FAILED"; status=1; }; \
+	done; exit $$status
+
+lint: ## check with clang-format, shellcheck and clang-tidy
+	@echo "clang-format"; clang-format --dry-run --Werror $(SOURCES) $(HEADERS)
+	@echo "shellcheck"; shellcheck $(SCRIPTS)
+	@echo "clang-tidy"; printf '%s\n' $(SOURCES) | xargs -P $$(nproc) -I FILE sh -c \
+		'findings=$$(clang-tidy --quiet FILE -- $(LANGUAGE) 2>&1) || { echo "$$findings"; exit 1; }'
+
+format: ## format the C sources in place
+	@clang-format -i $(SOURCES) $(HEADERS)
+
+clean: ## remove what was built
+	rm -rf $(BUILD)
+
+every-object: $(call objects,$(SOURCES))
+
+# Rewritten only when the flags change, which then rebuilds everything.
+FLAGS = $(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) $(LIBS)
+$(BUILD)/flags: always
+	@pkg-config --exists $(PACKAGES) 2>/dev/null || \
+		{ echo "Cannot find all of pkg-config $(PACKAGES): run 'make setup'." >&2; exit 1; }
+	@mkdir -p $(@D)
+	@echo '$(FLAGS)' | cmp -s - $@ || echo '$(FLAGS)' > $@
+
+$(BUILD)/obj/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
 	@echo "  CC  $<"
 	@$(CC) $(ALL_CFLAGS) -MMD -MP -c $< -o $@
@@ -52,7 +145,6 @@ $(BUILD)/perf/%: $(BUILD)/obj/perf/%.o $(BUILD)/libperf.a $(BUILD)/libsupport.a 
 	@mkdir -p $(@D)
 	@$(CC) $(ALL_LDFLAGS) $^ $(LIBS) -o $@
 
-clean: ## remove what was built
-	rm -rf $(BUILD)
-
 -include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d)
+
+endif
