@@ -7,11 +7,14 @@
 #include "rt/sanitizer.h"
 #include "rt/tally.h"
 
-/* ThreadSanitizer cannot see that a grace period comes after the read sections it waited for. */
+/*
+ * ThreadSanitizer cannot see that a grace period comes after the read sections it waited for.
+ * The address that links them is not an atomic's, whose stores would erase the link.
+ */
 #if HS_THREAD_SANITIZER
 #include <sanitizer/tsan_interface.h>
-#define announce_read_end(snapshots) __tsan_release(snapshots)
-#define announce_grace_period(snapshots) __tsan_acquire(snapshots)
+#define announce_read_end(snapshots) __tsan_release(&(snapshots)->count)
+#define announce_grace_period(snapshots) __tsan_acquire(&(snapshots)->count)
 #else
 #define announce_read_end(snapshots) ((void)(snapshots))
 #define announce_grace_period(snapshots) ((void)(snapshots))

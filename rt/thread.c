@@ -9,6 +9,7 @@
 #include <sys/prctl.h>
 
 #include "rt/memory.h"
+#include "rt/sanitizer.h"
 
 static void *thread_main(void *argument)
 {
@@ -36,7 +37,9 @@ static int create(struct hs_thread *thread)
     if (error != 0) {
         return error;
     }
-    pthread_attr_setstacksize(&attributes, HS_THREAD_STACK_BYTES);
+    /* Sanitizers pad every frame and keep their own state on the stack. */
+    size_t stretch = HS_ADDRESS_SANITIZER || HS_THREAD_SANITIZER ? 4 : 1;
+    pthread_attr_setstacksize(&attributes, stretch * HS_THREAD_STACK_BYTES);
 
     /* The new thread inherits this mask, so no handler ever interrupts its work. */
     sigset_t blocked;
