@@ -21,6 +21,10 @@ static bool refuse_syntax(const struct hs_cfg *cfg, const struct hs_file *file,
 
 static bool parse(struct hs_cfg *cfg, const struct hs_file *file, struct hs_error *error)
 {
+    /* A failed copy leaves this, and it must not pass for a wish to fly on the defaults. */
+    if (file->size == 0) {
+        return hs_fail(error, "%s: is empty; it needs at least 'version = 1;'", file->path);
+    }
     char *text = hs_cfg_rewrite(file, error);
     if (text == NULL) {
         return false;

@@ -126,6 +126,10 @@ static bool put_scalar(struct rewriter *rewriter, struct hs_span word)
     }
     double number;
     if (!hs_span_to_number(digits, &number)) {
+        /* On a later line, this is more likely the next name than a misspelt value. */
+        if (!in_list(rewriter) && rewriter->line > rewriter->name_line) {
+            return refuse_unfinished(rewriter);
+        }
         return refuse_value(
             rewriter, word,
             is_one_of(word.start[0], "0123456789+-.")

@@ -73,6 +73,9 @@ static bool parse_header(const struct hs_file *file, struct header *header, stru
             header->body = lines.rest;
             return check_header(file->path, header, error);
         }
+        if (lines.rest.length == 0) {
+            break;
+        }
         double *number = hs_span_is(key, "size")  ? &header->nodes
                          : hs_span_is(key, "res") ? &header->voxel_m
                                                   : NULL;

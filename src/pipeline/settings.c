@@ -152,6 +152,10 @@ static bool load_group(struct hs_settings *settings, const struct hs_cfg *cfg,
         return hs_cfg_fail(cfg, node, error, "%s must be a group, %s = { ... }, not %s", name, name,
                            hs_cfg_show(node).text);
     }
+    if (!config_setting_is_group(node) && hs_spelling_distance(group, hs_span_of("version")) <= 1) {
+        return hs_cfg_fail(cfg, node, error, "unknown setting '%s'; the nearest is 'version'",
+                           hs_span_show(group).text);
+    }
     if (!config_setting_is_group(node)) {
         return load_setting(settings, cfg, hs_span_of(""), node, pass, error);
     }
