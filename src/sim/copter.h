@@ -17,7 +17,7 @@ struct hs_copter {
 
     /* The autopilot's own state: the smoothed command that the airframe follows. */
     hs_vec3 target_velocity, target_acceleration;
-    double target_yaw_rate, yaw_acceleration;
+    double target_yaw_rate, target_yaw_acceleration, yaw_acceleration;
 };
 
 /* Hovering at rest. */

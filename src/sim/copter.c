@@ -1,0 +1,127 @@
+/*
+ * Each channel has two parts, like the autopilot. A shaper moves a target towards the command under
+ * limits on acceleration and jerk, and the airframe follows that target.
+ */
+#include "sim/copter.h"
+
+#define GRAVITY_MPS2 9.80665
+
+/* Longer steps are divided, so that the response does not depend on the caller's step. */
+#define MAX_STEP_S 0.005
+
+/* The autopilot's default limits. */
+#define LEVEL_ACCEL_MPS2 2.5
+#define CLIMB_ACCEL_MPS2 1.0
+#define JERK_MPS3 5.0
+#define MAX_YAW_RATE_RADPS 1.05
+
+/* Fitted to step responses, as are the two followers. */
+#define LEVEL_LAG_S 0.1
+#define YAW_GAIN_PER_S 14.5
+#define YAW_ACCEL_RADPS2 4.4
+#define YAW_JERK_RADPS3 27.0
+
+/* A damped spring from a rate to its target, which overshoots as the real rate loops do. */
+struct follower {
+    double stiffness_per_s2, damping_per_s;
+    double feed_forward; /* how much of the target's acceleration it is told of */
+};
+
+static const struct follower CLIMB_FOLLOWER = {14.0, 6.0, 1.0};
+static const struct follower YAW_FOLLOWER = {24.0, 5.25, 0.75};
+
+void hs_copter_init(struct hs_copter *copter, hs_vec3 position, double yaw_rad)
+{
+    *copter = (struct hs_copter){.position = position, .yaw_rad = hs_wrap_angle(yaw_rad)};
+}
+
+/* The target's next acceleration: at the limit until near the command, then easing off. */
+static hs_vec3 shape(hs_vec3 acceleration, hs_vec3 error, double limit_mps2, double dt_s)
+{
+    double error_mps = hs_norm(error);
+    double wanted_mps2 = error_mps <= limit_mps2 * limit_mps2 / JERK_MPS3
+                             ? error_mps * JERK_MPS3 / limit_mps2
+                             : limit_mps2;
+    hs_vec3 wanted = hs_scale(hs_unit(error), wanted_mps2);
+    return hs_add(acceleration, hs_limit(hs_sub(wanted, acceleration), JERK_MPS3 * dt_s));
+}
+
+static hs_vec3 level_part(hs_vec3 v)
+{
+    return (hs_vec3){v.x, v.y, 0};
+}
+
+static hs_vec3 upright_part(hs_vec3 v)
+{
+    return (hs_vec3){0, 0, v.z};
+}
+
+static double follower_jerk(const struct follower *follower, double rate_error,
+                            double target_acceleration, double acceleration)
+{
+    return follower->stiffness_per_s2 * rate_error +
+           follower->damping_per_s * (follower->feed_forward * target_acceleration - acceleration);
+}
+
+static void step_motion(struct hs_copter *copter, hs_vec3 command, double dt_s)
+{
+    hs_vec3 error = hs_sub(command, copter->target_velocity);
+    hs_vec3 before = copter->target_acceleration;
+    copter->target_acceleration =
+        hs_add(shape(level_part(before), level_part(error), LEVEL_ACCEL_MPS2, dt_s),
+               shape(upright_part(before), upright_part(error), CLIMB_ACCEL_MPS2, dt_s));
+    copter->target_velocity =
+        hs_advance(copter->target_velocity, copter->target_acceleration, dt_s);
+
+    hs_vec3 behind = hs_sub(copter->target_velocity, copter->velocity);
+    copter->acceleration.x = behind.x / (LEVEL_LAG_S + dt_s);
+    copter->acceleration.y = behind.y / (LEVEL_LAG_S + dt_s);
+    copter->acceleration.z +=
+        dt_s * follower_jerk(&CLIMB_FOLLOWER, behind.z, copter->target_acceleration.z,
+                             copter->acceleration.z);
+
+    hs_vec3 velocity = hs_advance(copter->velocity, copter->acceleration, dt_s);
+    copter->position = hs_advance(copter->position, hs_add(copter->velocity, velocity), dt_s / 2);
+    copter->velocity = velocity;
+}
+
+static double within(double value, double limit)
+{
+    return hs_clamp(value, -limit, limit);
+}
+
+static void step_yaw(struct hs_copter *copter, double command, double dt_s)
+{
+    double error = within(command, MAX_YAW_RATE_RADPS) - copter->target_yaw_rate;
+    double wanted = within(YAW_GAIN_PER_S * error, YAW_ACCEL_RADPS2);
+    copter->target_yaw_acceleration +=
+        within(wanted - copter->target_yaw_acceleration, YAW_JERK_RADPS3 * dt_s);
+    copter->target_yaw_rate += copter->target_yaw_acceleration * dt_s;
+
+    copter->yaw_acceleration +=
+        dt_s * follower_jerk(&YAW_FOLLOWER, copter->target_yaw_rate - copter->yaw_rate,
+                             copter->target_yaw_acceleration, copter->yaw_acceleration);
+    double rate = copter->yaw_rate + copter->yaw_acceleration * dt_s;
+    copter->yaw_rad = hs_wrap_angle(copter->yaw_rad + (copter->yaw_rate + rate) * dt_s / 2);
+    copter->yaw_rate = rate;
+}
+
+void hs_copter_step(struct hs_copter *copter, hs_vec3 velocity_command, double yaw_rate_command,
+                    double dt_s)
+{
+    int parts = (int)ceil(dt_s / MAX_STEP_S - 1e-9);
+    for (int part = 0; part < parts; part++) {
+        step_motion(copter, velocity_command, dt_s / parts);
+        step_yaw(copter, yaw_rate_command, dt_s / parts);
+    }
+}
+
+hs_quat hs_copter_attitude(const struct hs_copter *copter)
+{
+    hs_vec3 thrust = hs_add(copter->acceleration, (hs_vec3){0, 0, GRAVITY_MPS2});
+    double forward = thrust.x * cos(copter->yaw_rad) + thrust.y * sin(copter->yaw_rad);
+    double left = thrust.y * cos(copter->yaw_rad) - thrust.x * sin(copter->yaw_rad);
+    double pitch_rad = atan2(forward, thrust.z);
+    double roll_rad = atan2(-left, hypot(forward, thrust.z));
+    return hs_quat_from_euler(roll_rad, pitch_rad, copter->yaw_rad);
+}
