@@ -1,7 +1,7 @@
 /*
  * Seeded worlds to fly through. Any thread; allocates.
  *
- *   forest  40 m of trunks, some leaning, with branches, crowns and undergrowth
+ *   forest  40 m of trunks, some leaning, some with branches and crowns
  *   city    70 m of blocks and streets, with dead ends and poles
  *   maze    6 x 6 cells inside an outer wall, with 2 m corridors and a few loops
  *   trap    a U or a room with one door, 12 to 20 m across, that opens away from the goal
