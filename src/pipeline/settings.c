@@ -19,19 +19,6 @@ _Noreturn static void abort_on_bug(const char *name, const char *fault)
     abort();
 }
 
-static const struct hs_setting *find(const struct hs_settings *settings, struct hs_span group,
-                                     struct hs_span key)
-{
-    for (size_t i = 0; i < settings->count; i++) {
-        const struct hs_setting *setting = &settings->table[i];
-        if (hs_span_equal(group, hs_setting_group(setting)) &&
-            hs_span_equal(key, hs_span_of(hs_setting_key(setting)))) {
-            return setting;
-        }
-    }
-    return NULL;
-}
-
 static const struct hs_setting *require(const struct hs_settings *settings, const char *name)
 {
     for (size_t i = 0; i < settings->count; i++) {
@@ -58,16 +45,22 @@ static int unlikeness(const struct hs_setting *setting, struct hs_span group, st
 }
 
 /* `group` is empty for a key that stands in none. */
-static bool refuse_unknown(const struct hs_settings *settings, struct hs_span group,
-                           struct hs_span key, struct hs_error *error)
+static bool find(const struct hs_settings *settings, struct hs_span group, struct hs_span key,
+                 const struct hs_setting **found, struct hs_error *error)
 {
     const char *nearest = "";
     int best = INT_MAX;
     for (size_t i = 0; i < settings->count; i++) {
-        int score = unlikeness(&settings->table[i], group, key);
+        const struct hs_setting *setting = &settings->table[i];
+        if (hs_span_equal(group, hs_setting_group(setting)) &&
+            hs_span_equal(key, hs_span_of(hs_setting_key(setting)))) {
+            *found = setting;
+            return true;
+        }
+        int score = unlikeness(setting, group, key);
         if (score < best) {
             best = score;
-            nearest = settings->table[i].name;
+            nearest = setting->name;
         }
     }
     return hs_fail(error, "unknown setting '%s%s%s'; the nearest is '%s'", hs_span_show(group).text,
@@ -127,10 +120,10 @@ static bool load_setting(struct hs_settings *settings, const struct hs_cfg *cfg,
                          struct hs_error *error)
 {
     struct hs_span key = hs_span_of(config_setting_name(node));
-    const struct hs_setting *setting = find(settings, group, key);
+    const struct hs_setting *setting;
     struct hs_setting_value value;
-    bool ok = setting != NULL ? hs_setting_from_node(setting, node, &value, error)
-                              : refuse_unknown(settings, group, key, error);
+    bool ok = find(settings, group, key, &setting, error) &&
+              hs_setting_from_node(setting, node, &value, error);
     if (!ok) {
         hs_cfg_locate(cfg, node, error);
     } else if (pass == PASS_STORE) {
@@ -204,14 +197,13 @@ static bool assign(struct hs_settings *settings, struct hs_span assignment, stru
     struct hs_span group;
     struct hs_span key = hs_span_trim(name);
     if (!hs_span_split(&key, '.', &group)) {
-        return refuse_unknown(settings, hs_span_of(""), group, error);
+        key = group;
+        group = hs_span_of("");
     }
-    const struct hs_setting *setting = find(settings, group, key);
-    if (setting == NULL) {
-        return refuse_unknown(settings, group, key, error);
-    }
+    const struct hs_setting *setting;
     struct hs_setting_value value;
-    if (!hs_setting_from_text(setting, text, &value, error)) {
+    if (!find(settings, group, key, &setting, error) ||
+        !hs_setting_from_text(setting, text, &value, error)) {
         return false;
     }
     store(settings, setting, &value, "--set");

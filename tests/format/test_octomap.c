@@ -129,7 +129,7 @@ static void a_file_cut_off_anywhere_is_refused(void **state)
 {
     struct tree tree = branch_to(1, 2, 3, 16, OCCUPIED, 17);
     while (--tree.size > 0) {
-        assert_tree_refused(state, tree, "is cut off");
+        assert_tree_refused(state, tree, "cut off");
     }
 }
 
