@@ -1,0 +1,219 @@
+/* Finds the voxels that a view sees through. This is where the policy for "no return" lives. */
+#include "map/observation.h"
+
+enum {
+    PLANES = 5,         /* four sides and the far end */
+    GAP_UNTRUSTED = 2,  /* in `has_gap`: something too near to measure may be the cause */
+    MAX_NEAR_VOXELS = 24, /* each way: bounds the search of the blind range */
+};
+
+/* Free space ends this many standard deviations short of a return. */
+#define NOISE_SIGMAS 2.0F
+
+/* The view's axes in the world. A vector's parts in the view are (ahead, right, down). */
+struct axes {
+    hs_vec3 ahead, right, down;
+};
+
+/* Inside is dot(normal, point in the view) >= offset. */
+struct plane {
+    hs_vec3 normal;
+    double offset;
+};
+
+static struct axes axes_of(const struct hs_view *view)
+{
+    hs_quat attitude = view->pose.attitude;
+    return (struct axes){hs_rotate(attitude, (hs_vec3){1, 0, 0}),
+                         hs_rotate(attitude, (hs_vec3){0, -1, 0}),
+                         hs_rotate(attitude, (hs_vec3){0, 0, -1})};
+}
+
+static hs_vec3 in_view(const struct axes *axes, hs_vec3 v)
+{
+    return (hs_vec3){hs_dot(axes->ahead, v), hs_dot(axes->right, v), hs_dot(axes->down, v)};
+}
+
+/* The cells, along one image axis, that a cube at this offset and depth may cover. */
+static void footprint(double offset_m, double ahead_m, double half_m, double centre, double focal,
+                      int cells, int range[2])
+{
+    double near_m = hs_max(ahead_m - half_m, half_m / 4);
+    double far_m = ahead_m + half_m;
+    double low = hs_min((offset_m - half_m) / near_m, (offset_m - half_m) / far_m);
+    double high = hs_max((offset_m + half_m) / near_m, (offset_m + half_m) / far_m);
+    range[0] = hs_floor(hs_clamp(centre + focal * low, 0, cells));
+    range[1] = hs_floor(hs_clamp(centre + focal * high, -1, cells - 1));
+}
+
+static void distrust_gaps_behind(const struct hs_view *view, hs_vec3 voxel, double half_m)
+{
+    const struct hs_intrinsics *cells = &view->cells;
+    int us[2];
+    int vs[2];
+    footprint(voxel.y, voxel.x, half_m, cells->cx, cells->fx, cells->width, us);
+    footprint(voxel.z, voxel.x, half_m, cells->cy, cells->fy, cells->height, vs);
+    for (int v = vs[0]; v <= vs[1]; v++) {
+        uint8_t *row = view->has_gap + (ptrdiff_t)v * cells->width;
+        for (int u = us[0]; u <= us[1]; u++) {
+            row[u] = row[u] ? GAP_UNTRUSTED : 0;
+        }
+    }
+}
+
+/* A ray that crosses the blind range anywhere but in known free space may have ended there. */
+static void distrust_blind_gaps(const struct hs_observation *observation, const struct hs_map *map,
+                                const struct hs_view *view, const struct axes *axes)
+{
+    const struct hs_extent *extent = &map->extent;
+    double half_m = extent->voxel_m / 2;
+    double blind_m = observation->sensor.min_range_m;
+    int reach = hs_min_int(hs_ceil(2 * blind_m / extent->voxel_m), MAX_NEAR_VOXELS);
+    struct hs_voxel middle = hs_voxel_at(view->pose.position, extent->voxel_m);
+    int z = middle.z - extent->origin.z;
+    uint64_t heights = hs_bits_between(z - reach, z + reach);
+    for (int y = middle.y - reach; y <= middle.y + reach; y++) {
+        for (int x = middle.x - reach; x <= middle.x + reach; x++) {
+            size_t column = hs_column_index(extent, x, y);
+            uint64_t hit = map->layers[HS_LAYER_HIT][column];
+            uint64_t suspects = ~map->layers[HS_LAYER_FREE][column] & heights;
+            for (; suspects != 0; suspects &= suspects - 1) {
+                int bit = __builtin_ctzll(suspects);
+                struct hs_voxel voxel = {x, y, extent->origin.z + bit};
+                hs_vec3 centre = hs_voxel_centre(voxel, extent->voxel_m);
+                hs_vec3 seen = in_view(axes, hs_sub(centre, view->pose.position));
+                /* A surface in a hit voxel may be in the blind range though the centre is not. */
+                double limit_m = (hit >> bit) & 1 ? blind_m + extent->voxel_m : blind_m;
+                if (seen.x > 0 && seen.x < limit_m) {
+                    distrust_gaps_behind(view, seen, half_m);
+                }
+            }
+        }
+    }
+}
+
+/* Turns each cell's nearest return into the depth that a free voxel's centre must stay under. */
+static void limit_depths(const struct hs_observation *observation, const struct hs_view *view,
+                         double voxel_m)
+{
+    const struct hs_sensor_model *sensor = &observation->sensor;
+    const struct hs_intrinsics *cells = &view->cells;
+    float gap_range_m = observation->healthy ? (float)sensor->no_return_range_m : 0;
+    float clear_range_m = (float)sensor->clear_range_m;
+    float margin_m = (float)(voxel_m / 2) + NOISE_SIGMAS * (float)sensor->noise_m;
+    float margin_per_m2 = NOISE_SIGMAS * (float)sensor->noise_per_m2;
+    float max_range_m = (float)sensor->max_range_m;
+    float step = (float)(1 / cells->fx);
+    for (int v = 0; v < cells->height; v++) {
+        float down = (float)((v + 0.5 - cells->cy) / cells->fy);
+        for (int u = 0; u < cells->width; u++) {
+            int cell = v * cells->width + u;
+            float right = ((float)u + 0.5F - (float)cells->cx) * step;
+            float range_m = view->has_gap[cell] ? gap_range_m : clear_range_m;
+            range_m = view->has_gap[cell] == GAP_UNTRUSTED ? 0 : range_m;
+            float by_range = range_m / sqrtf(1 + right * right + down * down);
+            float depth = view->depth_m[cell] < max_range_m ? view->depth_m[cell] : max_range_m;
+            float by_return = depth - margin_m - margin_per_m2 * depth * depth;
+            view->depth_m[cell] = by_return < by_range ? by_return : by_range;
+        }
+    }
+}
+
+/* Half a voxel inside the edges, so that what lies just out of view is not in a free voxel. */
+static void view_planes(const struct hs_view *view, double voxel_m, double far_m,
+                        struct plane planes[PLANES])
+{
+    const struct hs_intrinsics *cells = &view->cells;
+    double inset_m = voxel_m / 2;
+    double seam_m = -1e-6; /* views that meet overlap a little, whatever the rounding */
+    planes[0] = (struct plane){hs_unit((hs_vec3){cells->cx, cells->fx, 0}),
+                               view->open_left ? seam_m : inset_m};
+    planes[1] = (struct plane){hs_unit((hs_vec3){view->width - cells->cx, -cells->fx, 0}),
+                               view->open_right ? seam_m : inset_m};
+    planes[2] = (struct plane){hs_unit((hs_vec3){cells->cy, 0, cells->fy}), inset_m};
+    planes[3] = (struct plane){hs_unit((hs_vec3){view->height - cells->cy, 0, -cells->fy}), inset_m};
+    planes[4] = (struct plane){{-1, 0, 0}, -far_m};
+}
+
+/* The columns that the view can reach. */
+static struct hs_patch view_patch(const struct hs_observation *observation,
+                                  const struct hs_extent *extent, const struct hs_view *view)
+{
+    const struct hs_intrinsics *cells = &view->cells;
+    struct hs_box box = {view->pose.position, view->pose.position};
+    for (int corner = 0; corner < 4; corner++) {
+        hs_vec3 ray = {1, (cells->cx - (corner & 1 ? view->width : 0)) / cells->fx,
+                       (cells->cy - (corner & 2 ? view->height : 0)) / cells->fy};
+        hs_vec3 far = hs_pose_apply(&view->pose, hs_scale(ray, observation->sensor.clear_range_m));
+        box = (struct hs_box){hs_lower(box.min, far), hs_upper(box.max, far)};
+    }
+    struct hs_voxel low = hs_voxel_at(box.min, extent->voxel_m);
+    struct hs_voxel high = hs_voxel_at(box.max, extent->voxel_m);
+    struct hs_patch whole = observation->patch;
+    return (struct hs_patch){hs_max_int(low.x - extent->origin.x, whole.x_low),
+                             hs_max_int(low.y - extent->origin.y, whole.y_low),
+                             hs_min_int(high.x - extent->origin.x, whole.x_high),
+                             hs_min_int(high.y - extent->origin.y, whole.y_high)};
+}
+
+/* Narrows [low, high] to the z for which inside + z / per_rise >= 0. */
+static inline void clip_heights(double inside, double per_rise, double *low, double *high)
+{
+    double crossing = -inside * per_rise;
+    if (per_rise > 0) {
+        *low = hs_max(*low, crossing);
+    } else {
+        *high = hs_min(*high, crossing);
+    }
+}
+
+static void carve_columns(struct hs_observation *observation, const struct hs_extent *extent,
+                          const struct hs_view *view, const struct axes *axes)
+{
+    double voxel_m = extent->voxel_m;
+    hs_vec3 first = hs_sub(hs_voxel_centre(extent->origin, voxel_m), view->pose.position);
+    hs_vec3 corner = in_view(axes, first);
+    hs_vec3 east = in_view(axes, (hs_vec3){voxel_m, 0, 0});
+    hs_vec3 north = in_view(axes, (hs_vec3){0, voxel_m, 0});
+    hs_vec3 rise = in_view(axes, (hs_vec3){0, 0, voxel_m});
+    const struct hs_intrinsics *cells = &view->cells;
+    const struct hs_free_image image = {
+        view->depth_m,    cells->width,     cells->height,
+        (float)cells->fx, (float)cells->fy, (float)cells->cx,
+        (float)cells->cy, {(float)rise.x, (float)rise.y, (float)rise.z}};
+
+    struct plane planes[PLANES];
+    double per_rise[PLANES];
+    view_planes(view, voxel_m, observation->sensor.clear_range_m, planes);
+    for (int plane = 0; plane < PLANES; plane++) {
+        double slope = hs_dot(planes[plane].normal, rise);
+        per_rise[plane] = fabs(slope) > 1e-12 ? 1 / slope : 1e12;
+    }
+
+    struct hs_patch patch = view_patch(observation, extent, view);
+    for (int y = patch.y_low; y <= patch.y_high; y++) {
+        for (int x = patch.x_low; x <= patch.x_high; x++) {
+            hs_vec3 base = hs_advance(hs_advance(corner, north, y), east, x);
+            double low = 0;
+            double high = HS_MAP_HEIGHT - 1;
+            for (int plane = 0; plane < PLANES; plane++) {
+                double inside = hs_dot(planes[plane].normal, base) - planes[plane].offset;
+                clip_heights(inside, per_rise[plane], &low, &high);
+            }
+            if (low <= high) {
+                const float start[3] = {(float)base.x, (float)base.y, (float)base.z};
+                observation->misses[y * extent->side + x] |=
+                    observation->kernels->carve(&image, start, hs_ceil(low), hs_floor(high));
+            }
+        }
+    }
+}
+
+void hs_observation_carve(struct hs_observation *observation, const struct hs_map *map,
+                          const struct hs_view *view)
+{
+    struct axes axes = axes_of(view);
+    distrust_blind_gaps(observation, map, view, &axes);
+    limit_depths(observation, view, map->extent.voxel_m);
+    carve_columns(observation, &map->extent, view, &axes);
+}

@@ -1,0 +1,145 @@
+#include "map/kernels.h"
+
+static void decode_u16(const uint16_t *pixels, int count, float unit_m, float *depth_m)
+{
+    for (int u = 0; u < count; u++) {
+        depth_m[u] = (float)pixels[u] * unit_m;
+    }
+}
+
+static void decode_f32(const float *pixels, int count, float *depth_m)
+{
+    for (int u = 0; u < count; u++) {
+        bool returned = pixels[u] > 0 && pixels[u] < INFINITY;
+        depth_m[u] = returned ? pixels[u] : 0;
+        if (pixels[u] < 0) {
+            depth_m[u] = HS_DEPTH_TOO_NEAR;
+        }
+    }
+}
+
+static void mark(const float *depth_m, int width, const struct hs_ray_row *rays, uint64_t *hits)
+{
+    const float size[3] = {(float)rays->side, (float)rays->side, HS_MAP_HEIGHT};
+    for (int u = 0; u < width; u++) {
+        bool inside = depth_m[u] >= rays->min_depth_m && depth_m[u] <= rays->max_depth_m;
+        float end[3];
+        for (int axis = 0; axis < 3; axis++) {
+            float ray = rays->first[axis] + (float)u * rays->step[axis];
+            end[axis] = rays->origin[axis] + depth_m[u] * ray;
+            inside = inside && end[axis] >= 0 && end[axis] < size[axis];
+        }
+        if (inside) {
+            hits[(int)end[1] * rays->side + (int)end[0]] |= UINT64_C(1) << (int)end[2];
+        }
+    }
+}
+
+static int pool(const float *depth_m, int width, float *nearest_m, uint8_t *has_gap)
+{
+    int returns = 0;
+    for (int cell = 0; cell < width / HS_POOL; cell++) {
+        nearest_m[cell] = INFINITY;
+        has_gap[cell] = 0;
+        for (int pixel = 0; pixel < HS_POOL * HS_POOL; pixel++) {
+            float depth = depth_m[pixel / HS_POOL * width + cell * HS_POOL + pixel % HS_POOL];
+            if (depth > 0) {
+                nearest_m[cell] = depth < nearest_m[cell] ? depth : nearest_m[cell];
+                returns++;
+            } else {
+                has_gap[cell] = 1;
+            }
+        }
+    }
+    return returns;
+}
+
+/* Written so that NaN gives 0, as the vector instructions do. */
+static int cell_of(float position, int cells)
+{
+    float last = (float)(cells - 1);
+    float above_zero = position > 0 ? position : 0;
+    return (int)(above_zero < last ? above_zero : last);
+}
+
+static uint64_t carve(const struct hs_free_image *image, const float base[3], int low, int high)
+{
+    uint64_t seen = 0;
+    for (int z = low; z <= high; z++) {
+        float ahead = base[0] + (float)z * image->rise[0];
+        float right = base[1] + (float)z * image->rise[1];
+        float down = base[2] + (float)z * image->rise[2];
+        float inverse = 1 / ahead;
+        int u = cell_of(image->cx + image->fx * right * inverse, image->width);
+        int v = cell_of(image->cy + image->fy * down * inverse, image->height);
+        seen |= (uint64_t)(ahead < image->depth_m[v * image->width + u]) << z;
+    }
+    return seen;
+}
+
+static struct hs_evidence_bits weigh(uint8_t *evidence, uint64_t hits, uint64_t misses,
+                                     const struct hs_evidence_rule *rule)
+{
+    struct hs_evidence_bits bits = {0};
+    for (int z = 0; z < HS_MAP_HEIGHT; z++) {
+        int value = evidence[z];
+        if ((hits >> z) & 1) {
+            value = hs_max_int(value, hs_min_int(value + rule->hit, rule->ceiling));
+        } else if ((misses >> z) & 1) {
+            value = hs_max_int(value - rule->miss, 0);
+        }
+        evidence[z] = (uint8_t)value;
+        bits.hit |= (uint64_t)(value > 0) << z;
+        bits.occupied |= (uint64_t)(value >= rule->occupied) << z;
+        bits.firm |= (uint64_t)(value >= rule->firm) << z;
+    }
+    return bits;
+}
+
+static void column_distance(uint64_t occupied, uint8_t *distance2)
+{
+    for (int z = 0; z < HS_MAP_HEIGHT; z++) {
+        int gap = 0;
+        while (gap < HS_CLEARANCE_REACH && (occupied & hs_bits_between(z - gap, z + gap)) == 0) {
+            gap++;
+        }
+        distance2[z] = (uint8_t)(gap * gap);
+    }
+}
+
+static void spread(const uint8_t *const inputs[HS_SPREAD_INPUTS], uint8_t *outputs,
+                   size_t output_stride)
+{
+    const int reach = HS_CLEARANCE_REACH - 1;
+    for (int column = 0; column < HS_TILE; column++) {
+        uint8_t *restrict output = outputs + (size_t)column * output_stride;
+        for (int z = 0; z < HS_MAP_HEIGHT; z++) {
+            output[z] = HS_CLEARANCE_FAR;
+        }
+        for (int offset = -reach; offset <= reach; offset++) {
+            const uint8_t *input = inputs[column + reach + offset];
+            for (int z = 0; z < HS_MAP_HEIGHT; z++) {
+                uint8_t through = (uint8_t)(input[z] + offset * offset);
+                output[z] = through < output[z] ? through : output[z];
+            }
+        }
+    }
+}
+
+const struct hs_map_kernels hs_map_kernels_plain = {
+    .name = "plain",
+    .decode_u16 = decode_u16,
+    .decode_f32 = decode_f32,
+    .mark = mark,
+    .pool = pool,
+    .carve = carve,
+    .weigh = weigh,
+    .column_distance = column_distance,
+    .spread = spread,
+};
+
+const struct hs_map_kernels *hs_map_kernels_best(void)
+{
+    const struct hs_map_kernels *avx2 = hs_map_kernels_avx2();
+    return avx2 != NULL ? avx2 : &hs_map_kernels_plain;
+}

@@ -1,0 +1,75 @@
+#include "map/map.h"
+
+#include <string.h>
+
+bool hs_map_init(struct hs_map *map, struct hs_arena *arena, double voxel_m, int side)
+{
+    *map = (struct hs_map){.extent = {.voxel_m = voxel_m, .side = side}};
+    size_t columns = hs_extent_columns(&map->extent);
+    size_t tiles = hs_extent_tiles(&map->extent);
+    for (int layer = 0; layer < HS_LAYER_COUNT; layer++) {
+        map->layers[layer] = hs_arena_alloc(arena, columns, sizeof(uint64_t));
+    }
+    map->clearance = hs_arena_alloc(arena, columns, HS_MAP_HEIGHT);
+    map->layers_changed = hs_arena_alloc(arena, tiles, sizeof(uint64_t));
+    map->clearance_changed = hs_arena_alloc(arena, tiles, sizeof(uint64_t));
+    if (arena->failed) {
+        return false;
+    }
+    memset(map->clearance, HS_CLEARANCE_FAR, columns * HS_MAP_HEIGHT);
+    return true;
+}
+
+static inline void copy_tile(void *to, const void *from, size_t first_column, size_t side,
+                             size_t column_bytes)
+{
+    for (size_t row = 0; row < HS_TILE; row++) {
+        size_t offset = (first_column + row * side) * column_bytes;
+        memcpy((char *)to + offset, (const char *)from + offset, HS_TILE * column_bytes);
+    }
+}
+
+void hs_map_copy(struct hs_map *copy, const struct hs_map *map)
+{
+    size_t side = (size_t)map->extent.side;
+    size_t across = side / HS_TILE;
+    for (size_t tile = 0; tile < across * across; tile++) {
+        size_t first = (tile / across * side + tile % across) * HS_TILE;
+        if (map->layers_changed[tile] > copy->version) {
+            copy->layers_changed[tile] = map->layers_changed[tile];
+            for (int layer = 0; layer < HS_LAYER_COUNT; layer++) {
+                copy_tile(copy->layers[layer], map->layers[layer], first, side, sizeof(uint64_t));
+            }
+        }
+        if (map->clearance_changed[tile] > copy->version) {
+            copy->clearance_changed[tile] = map->clearance_changed[tile];
+            copy_tile(copy->clearance, map->clearance, first, side, HS_MAP_HEIGHT);
+        }
+    }
+    copy->extent = map->extent;
+    copy->version = map->version;
+    copy->stamp_ns = map->stamp_ns;
+}
+
+bool hs_map_has(const struct hs_map *map, enum hs_layer layer, hs_vec3 point)
+{
+    const struct hs_extent *extent = &map->extent;
+    struct hs_voxel voxel = hs_voxel_at(point, extent->voxel_m);
+    if (!hs_extent_has(extent, voxel)) {
+        return false;
+    }
+    uint64_t column = map->layers[layer][hs_column_index(extent, voxel.x, voxel.y)];
+    return (column >> (voxel.z - extent->origin.z)) & 1;
+}
+
+double hs_map_clearance_m(const struct hs_map *map, hs_vec3 point)
+{
+    const struct hs_extent *extent = &map->extent;
+    struct hs_voxel voxel = hs_voxel_at(point, extent->voxel_m);
+    if (!hs_extent_has(extent, voxel)) {
+        return HS_CLEARANCE_REACH * extent->voxel_m;
+    }
+    const uint8_t *column =
+        map->clearance + hs_column_index(extent, voxel.x, voxel.y) * HS_MAP_HEIGHT;
+    return sqrt(column[voxel.z - extent->origin.z]) * extent->voxel_m;
+}

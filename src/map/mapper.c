@@ -1,0 +1,324 @@
+#include "map/mapper.h"
+
+#include <string.h>
+
+#include "map/clearance.h"
+#include "map/observation.h"
+
+/* Every tile is aged once in this time, a few with each frame. */
+#define AGEING_PERIOD_NS INT64_C(1000000000)
+
+/* Returns are firm from where their noise is under this share of a voxel. */
+#define FIRM_NOISE 0.25
+
+/* However noisy the sensor, it is believed from this near. */
+#define LEAST_FIRM_RANGE_M 2.0
+
+struct hs_mapper {
+    struct hs_map map;
+    struct hs_observation observation;
+    struct hs_clearance clearance;
+    const struct hs_map_kernels *kernels;
+
+    uint8_t *evidence;
+    struct hs_evidence_rule near_rule, far_rule, fade_rule;
+    double firm_range_m;
+
+    /* Free voxels last if seen in this period or the one before. */
+    uint64_t *seen_this_period;
+    int64_t *period_began_ns; /* per tile */
+    int64_t period_ns;
+    int64_t aged_until_ns;
+    size_t next_to_age;
+
+    struct hs_sight sight;
+    double radius_m;
+    bool trust_due;
+    hs_vec3 trust_position;
+};
+
+static uint8_t sixteenths_of_log_odds(double probability)
+{
+    return (uint8_t)hs_max(round(16 * fabs(log(probability / (1 - probability)))), 1);
+}
+
+/* Two hits confirm. Far hits stop just short of firm, and fade unless they are repeated. */
+static void set_rules(struct hs_mapper *mapper, const struct hs_map_params *params)
+{
+    uint8_t hit = sixteenths_of_log_odds(params->hit_probability);
+    struct hs_evidence_rule rule = {
+        .hit = hit,
+        .miss = sixteenths_of_log_odds(params->miss_probability),
+        .ceiling = (uint8_t)(4 * hit),
+        .occupied = (uint8_t)(hit + 1),
+        .firm = (uint8_t)(3 * hit),
+    };
+    mapper->near_rule = rule;
+    rule.ceiling = (uint8_t)(rule.firm - 1);
+    mapper->far_rule = rule;
+    rule.miss = (uint8_t)((hit + 1) / 2);
+    mapper->fade_rule = rule;
+}
+
+struct hs_mapper *hs_mapper_create(struct hs_arena *arena, const struct hs_map_params *params,
+                                   const struct hs_sensor_model *sensor, double radius_m,
+                                   size_t max_pixels, const struct hs_map_kernels *kernels)
+{
+    struct hs_mapper *mapper = hs_arena_alloc(arena, 1, sizeof *mapper);
+    if (mapper == NULL || !hs_map_init(&mapper->map, arena, params->voxel_m, params->side)) {
+        return NULL;
+    }
+    const struct hs_extent *extent = &mapper->map.extent;
+    mapper->evidence = hs_arena_alloc(arena, hs_extent_columns(extent), HS_MAP_HEIGHT);
+    mapper->seen_this_period = hs_arena_alloc(arena, hs_extent_columns(extent), sizeof(uint64_t));
+    mapper->period_began_ns = hs_arena_alloc(arena, hs_extent_tiles(extent), sizeof(int64_t));
+    hs_observation_init(&mapper->observation, arena, sensor, params->side, max_pixels, kernels);
+    hs_clearance_init(&mapper->clearance, arena, extent, kernels);
+
+    set_rules(mapper, params);
+    mapper->kernels = kernels;
+    mapper->firm_range_m =
+        hs_max(hs_sensor_range_for_noise(sensor, FIRM_NOISE * params->voxel_m), LEAST_FIRM_RANGE_M);
+    /* Each of the two periods may end up to one round of ageing late. */
+    mapper->period_ns = (int64_t)(params->free_age_s * 1e9) / 2 - AGEING_PERIOD_NS;
+    mapper->sight = hs_sight_of(sensor, params->voxel_m);
+    mapper->radius_m = radius_m;
+    return arena->failed ? NULL : mapper;
+}
+
+const struct hs_map *hs_mapper_map(const struct hs_mapper *mapper)
+{
+    return &mapper->map;
+}
+
+void hs_mapper_trust_start(struct hs_mapper *mapper, hs_vec3 position)
+{
+    mapper->trust_due = true;
+    mapper->trust_position = position;
+}
+
+static void note_change(struct hs_map *map, int x, int y)
+{
+    map->layers_changed[hs_tile_index(&map->extent, x, y)] = map->version;
+}
+
+/* Bit 0 takes what bit `rise` held; what comes in from outside is unknown. */
+static void shift_column(struct hs_mapper *mapper, int x, int y, int rise)
+{
+    struct hs_map *map = &mapper->map;
+    size_t column = hs_column_index(&map->extent, x, y);
+    bool had_evidence = map->layers[HS_LAYER_HIT][column] != 0;
+    for (int layer = 0; layer < HS_LAYER_COUNT; layer++) {
+        map->layers[layer][column] = hs_bits_from(map->layers[layer][column], rise);
+    }
+    mapper->seen_this_period[column] = hs_bits_from(mapper->seen_this_period[column], rise);
+    if (had_evidence) {
+        uint8_t *evidence = mapper->evidence + column * HS_MAP_HEIGHT;
+        uint8_t padded[3 * HS_MAP_HEIGHT] = {0};
+        memcpy(padded + HS_MAP_HEIGHT, evidence, HS_MAP_HEIGHT);
+        memcpy(evidence, padded + HS_MAP_HEIGHT + rise, HS_MAP_HEIGHT);
+        hs_clearance_note(&mapper->clearance, map, x, y);
+    }
+}
+
+static int recentred(int origin, int size, int vehicle)
+{
+    int wanted = vehicle - size / 2;
+    bool near_enough = wanted - origin <= HS_MAP_SLACK && origin - wanted <= HS_MAP_SLACK;
+    return near_enough ? origin : (wanted + HS_TILE / 2) & -HS_TILE;
+}
+
+static void follow(struct hs_mapper *mapper, hs_vec3 position)
+{
+    struct hs_map *map = &mapper->map;
+    struct hs_extent *extent = &map->extent;
+    struct hs_extent before = *extent;
+    struct hs_voxel vehicle = hs_voxel_at(position, extent->voxel_m);
+    extent->origin = (struct hs_voxel){recentred(before.origin.x, extent->side, vehicle.x),
+                                       recentred(before.origin.y, extent->side, vehicle.y),
+                                       recentred(before.origin.z, HS_MAP_HEIGHT, vehicle.z)};
+    if (memcmp(&extent->origin, &before.origin, sizeof before.origin) == 0) {
+        return;
+    }
+    int rise = hs_clamp_int(extent->origin.z - before.origin.z, -HS_MAP_HEIGHT, HS_MAP_HEIGHT);
+    for (size_t tile = 0; tile < hs_extent_tiles(extent); tile++) {
+        struct hs_voxel corner = hs_tile_corner(extent, tile);
+        bool is_new = !hs_extent_has_column(&before, corner.x, corner.y);
+        if (!is_new && rise == 0) {
+            continue;
+        }
+        for (int column = 0; column < HS_TILE * HS_TILE; column++) {
+            shift_column(mapper, corner.x + column % HS_TILE, corner.y + column / HS_TILE,
+                         is_new ? HS_MAP_HEIGHT : rise);
+        }
+        if (is_new) {
+            hs_clearance_note(&mapper->clearance, map, corner.x, corner.y);
+        }
+        map->layers_changed[tile] = map->version;
+    }
+}
+
+static void weigh_column(struct hs_mapper *mapper, int x, int y, uint64_t hits, uint64_t misses,
+                         const struct hs_evidence_rule *rule)
+{
+    struct hs_map *map = &mapper->map;
+    size_t column = hs_column_index(&map->extent, x, y);
+    struct hs_evidence_bits bits =
+        mapper->kernels->weigh(mapper->evidence + column * HS_MAP_HEIGHT, hits, misses, rule);
+    bool moved = bits.occupied != map->layers[HS_LAYER_OCCUPIED][column];
+    map->layers[HS_LAYER_HIT][column] = bits.hit;
+    map->layers[HS_LAYER_OCCUPIED][column] = bits.occupied;
+    map->layers[HS_LAYER_FIRM][column] = bits.firm;
+    if (moved) {
+        hs_clearance_note(&mapper->clearance, map, x, y);
+    }
+}
+
+static void see_free(struct hs_mapper *mapper, size_t column, uint64_t bits)
+{
+    uint64_t *const *layers = mapper->map.layers;
+    uint64_t not_hit = ~layers[HS_LAYER_HIT][column];
+    layers[HS_LAYER_FREE][column] = (layers[HS_LAYER_FREE][column] | bits) & not_hit;
+    mapper->seen_this_period[column] |= bits & not_hit;
+}
+
+static void apply_observation(struct hs_mapper *mapper)
+{
+    struct hs_map *map = &mapper->map;
+    const struct hs_observation *seen = &mapper->observation;
+    const struct hs_extent extent = map->extent;
+    struct hs_voxel sensor = hs_voxel_at(seen->sensor_position, extent.voxel_m);
+    int firm_reach = hs_floor(mapper->firm_range_m / extent.voxel_m);
+    for (int row = seen->patch.y_low; row <= seen->patch.y_high; row++) {
+        for (int along = seen->patch.x_low; along <= seen->patch.x_high; along++) {
+            uint64_t hits = seen->hits[row * extent.side + along];
+            uint64_t misses = seen->misses[row * extent.side + along];
+            if ((hits | misses) == 0) {
+                continue;
+            }
+            int x = extent.origin.x + along;
+            int y = extent.origin.y + row;
+            size_t column = hs_column_index(&extent, x, y);
+            if ((hits | (misses & map->layers[HS_LAYER_HIT][column])) != 0) {
+                int range2 = (x - sensor.x) * (x - sensor.x) + (y - sensor.y) * (y - sensor.y);
+                bool near = range2 <= firm_reach * firm_reach;
+                weigh_column(mapper, x, y, hits, misses,
+                             near ? &mapper->near_rule : &mapper->far_rule);
+            }
+            see_free(mapper, column, misses);
+            note_change(map, x, y);
+        }
+    }
+}
+
+static void age_tile(struct hs_mapper *mapper, size_t tile)
+{
+    struct hs_map *map = &mapper->map;
+    int64_t elapsed_ns = map->stamp_ns - mapper->period_began_ns[tile];
+    bool period_over = elapsed_ns >= mapper->period_ns;
+    bool both_over = elapsed_ns >= 2 * (mapper->period_ns + AGEING_PERIOD_NS);
+    struct hs_voxel corner = hs_tile_corner(&map->extent, tile);
+    for (int index = 0; index < HS_TILE * HS_TILE; index++) {
+        int x = corner.x + index % HS_TILE;
+        int y = corner.y + index / HS_TILE;
+        size_t column = hs_column_index(&map->extent, x, y);
+        uint64_t fading = map->layers[HS_LAYER_HIT][column] & ~map->layers[HS_LAYER_FIRM][column];
+        uint64_t expired = 0;
+        if (fading != 0) {
+            weigh_column(mapper, x, y, 0, fading, &mapper->fade_rule);
+        }
+        if (period_over) {
+            uint64_t kept = both_over ? 0 : mapper->seen_this_period[column];
+            expired = map->layers[HS_LAYER_FREE][column] & ~kept;
+            map->layers[HS_LAYER_FREE][column] &= kept;
+            mapper->seen_this_period[column] = 0;
+        }
+        if ((fading | expired) != 0) {
+            map->layers_changed[tile] = map->version;
+        }
+    }
+    if (period_over) {
+        mapper->period_began_ns[tile] = map->stamp_ns;
+    }
+}
+
+static void age(struct hs_mapper *mapper)
+{
+    size_t tiles = hs_extent_tiles(&mapper->map.extent);
+    int64_t now_ns = mapper->map.stamp_ns;
+    int64_t tile_ns = AGEING_PERIOD_NS / (int64_t)tiles;
+    if (mapper->map.version == 1 || now_ns - mapper->aged_until_ns > AGEING_PERIOD_NS) {
+        mapper->aged_until_ns = now_ns - AGEING_PERIOD_NS;
+    }
+    for (; mapper->aged_until_ns + tile_ns <= now_ns; mapper->aged_until_ns += tile_ns) {
+        age_tile(mapper, mapper->next_to_age);
+        mapper->next_to_age = (mapper->next_to_age + 1) % tiles;
+    }
+}
+
+/* The part of a column, `distance_m` from the vehicle, that the start bubble covers. */
+static uint64_t bubble_bits(const struct hs_mapper *mapper, hs_vec3 position, double distance_m)
+{
+    const struct hs_extent *extent = &mapper->map.extent;
+    /* The planner flies along voxel centres, up to half a voxel from the vehicle's own level. */
+    double half_height_m = mapper->radius_m + extent->voxel_m;
+    uint64_t level =
+        hs_extent_heights(extent, position.z - half_height_m, position.z + half_height_m);
+    uint64_t in_sight =
+        hs_extent_heights(extent, position.z + hs_sight_bottom_m(&mapper->sight, distance_m),
+                          position.z + hs_sight_top_m(&mapper->sight, distance_m));
+    return distance_m <= half_height_m ? level : level & ~in_sight;
+}
+
+enum bubble_use {
+    GRANT,
+    RENEW, /* the vehicle could not see it again from here, so free space in it does not expire */
+};
+
+static void apply_bubble(struct hs_mapper *mapper, hs_vec3 position, enum bubble_use use)
+{
+    struct hs_map *map = &mapper->map;
+    double voxel_m = map->extent.voxel_m;
+    double half_height_m = mapper->radius_m + voxel_m;
+    double radius_m = hs_max(hs_sight_blind_radius_m(&mapper->sight, half_height_m), half_height_m);
+    int reach = hs_ceil(radius_m / voxel_m);
+    struct hs_voxel middle = hs_voxel_at(position, voxel_m);
+    for (int y = middle.y - reach; y <= middle.y + reach; y++) {
+        for (int x = middle.x - reach; x <= middle.x + reach; x++) {
+            if (!hs_extent_has_column(&map->extent, x, y)) {
+                continue;
+            }
+            hs_vec3 centre = hs_voxel_centre((struct hs_voxel){x, y, 0}, voxel_m);
+            uint64_t bits = bubble_bits(mapper, position, hs_norm_xy(hs_sub(centre, position)));
+            size_t column = hs_column_index(&map->extent, x, y);
+            if (use == GRANT) {
+                see_free(mapper, column, bits);
+                note_change(map, x, y);
+            } else {
+                mapper->seen_this_period[column] |= bits & map->layers[HS_LAYER_FREE][column];
+            }
+        }
+    }
+}
+
+bool hs_mapper_integrate(struct hs_mapper *mapper, const struct hs_frame *frame)
+{
+    struct hs_map *map = &mapper->map;
+    map->version++;
+    map->stamp_ns = frame->stamp_ns;
+    follow(mapper, frame->body.position);
+    apply_bubble(mapper, frame->body.position, RENEW);
+    age(mapper);
+    if (mapper->trust_due) {
+        apply_bubble(mapper, mapper->trust_position, GRANT);
+        mapper->trust_due = false;
+    }
+    if (frame->depth != NULL) {
+        hs_observe_depth(&mapper->observation, map, &frame->body, frame->depth);
+    } else {
+        hs_observe_cloud(&mapper->observation, map, &frame->body, frame->cloud);
+    }
+    apply_observation(mapper);
+    hs_clearance_update(&mapper->clearance, map);
+    return mapper->observation.healthy;
+}

@@ -1,0 +1,52 @@
+/*
+ * Builds the voxel map that follows the vehicle. One thread. Only hs_mapper_create allocates.
+ * A frame costs in proportion to its pixels and to the columns in view, and at worst, when the
+ * map moves up or down, one pass over the whole map.
+ */
+#ifndef HS_MAP_MAPPER_H
+#define HS_MAP_MAPPER_H
+
+#include "geom/sensor.h"
+#include "map/kernels.h"
+#include "map/sensor_model.h"
+
+enum {
+    /* The vehicle is never further than this, in voxels, from the middle of the map. */
+    HS_MAP_SLACK = 12
+};
+
+struct hs_map_params {
+    double voxel_m;
+    int side;
+    double hit_probability, miss_probability;
+    double free_age_s; /* free space not seen again within this time becomes unknown */
+};
+
+/* One frame: a depth image or, when that is NULL, a cloud. */
+struct hs_frame {
+    int64_t stamp_ns;    /* of capture; never earlier than the previous frame's */
+    struct hs_pose body; /* at that time */
+    const struct hs_depth_image *depth;
+    const struct hs_cloud *cloud;
+};
+
+struct hs_mapper;
+
+/* `radius_m` is the vehicle's, margin included. NULL when the arena has no memory. */
+struct hs_mapper *hs_mapper_create(struct hs_arena *arena, const struct hs_map_params *params,
+                                   const struct hs_sensor_model *sensor, double radius_m,
+                                   size_t max_pixels, const struct hs_map_kernels *kernels);
+
+/*
+ * With the next frame, takes on trust the space that a vehicle at `position` fills, and the part
+ * of its own flight level that it cannot see by turning. Hits override the trust.
+ */
+void hs_mapper_trust_start(struct hs_mapper *mapper, hs_vec3 position);
+
+/* Returns whether the frame looked healthy; the returns of one that did not still count. */
+bool hs_mapper_integrate(struct hs_mapper *mapper, const struct hs_frame *frame);
+
+/* The mapper's own copy, which the next frame changes. */
+const struct hs_map *hs_mapper_map(const struct hs_mapper *mapper);
+
+#endif

@@ -1,0 +1,83 @@
+/*
+ * What one sensor frame says: the voxels in which rays ended, and those they passed through.
+ * Every return marks its voxel. Free space is found the other way round, by projecting voxels
+ * into the frame, which costs the same however many pixels it has.
+ *
+ * One thread. Only hs_observation_init allocates.
+ */
+#ifndef HS_MAP_OBSERVATION_H
+#define HS_MAP_OBSERVATION_H
+
+#include "geom/sensor.h"
+#include "map/kernels.h"
+#include "map/sensor_model.h"
+
+enum {
+    HS_MAX_IMAGE_SIDE = 4096
+};
+
+/* Columns, counted from the map's corner; empty when low > high. */
+struct hs_patch {
+    int x_low, y_low, x_high, y_high;
+};
+
+struct hs_observation {
+    const struct hs_map_kernels *kernels;
+    struct hs_sensor_model sensor;
+
+    /* The result. Plain side x side arrays from the map's corner, zero outside `patch`. */
+    uint64_t *hits, *misses;
+    struct hs_patch patch;
+    hs_vec3 sensor_position;
+    bool healthy; /* rays with no return were believed */
+
+    /* Working space. */
+    float *rows;
+    float *depth_m;
+    uint8_t *has_gap;
+    size_t max_cells;
+    double usual_return_share;
+};
+
+/* A pinhole view, pooled into cells. A depth image is one; a wide cloud is cut into several. */
+struct hs_view {
+    struct hs_pose pose;
+    struct hs_intrinsics cells; /* here (0, 0) is the corner of the first cell, not its centre */
+    double width, height;       /* the part of `cells` that the sensor covers */
+    bool open_left, open_right; /* another view continues there */
+    float *depth_m;             /* the nearest return in each cell, or infinity */
+    uint8_t *has_gap;           /* some ray in the cell had no return */
+};
+
+bool hs_observation_init(struct hs_observation *observation, struct hs_arena *arena,
+                         const struct hs_sensor_model *sensor, int side, size_t max_pixels,
+                         const struct hs_map_kernels *kernels);
+
+/* The image has at most `max_pixels` and HS_MAX_IMAGE_SIDE a side, and sound intrinsics. */
+void hs_observe_depth(struct hs_observation *observation, const struct hs_map *map,
+                      const struct hs_pose *body, const struct hs_depth_image *image);
+
+void hs_observe_cloud(struct hs_observation *observation, const struct hs_map *map,
+                      const struct hs_pose *body, const struct hs_cloud *cloud);
+
+/* The steps that both share. */
+
+/* Forgets the previous frame and returns the sensor's pose. */
+struct hs_pose hs_observation_begin(struct hs_observation *observation, const struct hs_map *map,
+                                    const struct hs_pose *body);
+
+/* Grows the patch to hold a box of the world. */
+void hs_observation_cover(struct hs_observation *observation, const struct hs_extent *extent,
+                          const struct hs_box *box);
+
+/* Decides `healthy` from the share of rays that returned and the first `cells` of `depth_m`. */
+void hs_observation_judge(struct hs_observation *observation, double return_share, size_t cells);
+
+/* Adds what the view sees through to `misses`. Overwrites the view's cells. */
+void hs_observation_carve(struct hs_observation *observation, const struct hs_map *map,
+                          const struct hs_view *view);
+
+/* The cells that a cloud from this sensor is pooled into. */
+size_t hs_cloud_cells(const struct hs_sensor_model *sensor);
+
+#endif

@@ -1,0 +1,162 @@
+/*
+ * Point clouds: the sensor's field of view is cut into pinhole views, each inside it, and the
+ * points are pooled into their cells. From there a cloud is carved just as a depth image is.
+ */
+#include "map/observation.h"
+
+enum {
+    MAX_VIEWS = 8
+};
+
+/* Anything narrower is one view, which is what a depth camera's cloud really is. */
+#define WIDEST_VIEW_RAD 1.75
+
+/* A cell this many beams wide holds at least one, wherever in the view it lies. */
+#define BEAMS_A_CELL 2.0
+
+struct layout {
+    int views;
+    double view_rad;
+    struct hs_intrinsics cells; /* of each view */
+};
+
+static struct layout layout_of(const struct hs_sensor_model *sensor)
+{
+    struct layout layout = {.views = 1};
+    if (sensor->hfov_rad > WIDEST_VIEW_RAD) {
+        layout.views = hs_min_int(hs_ceil(sensor->hfov_rad / (2 * HS_PI) * MAX_VIEWS), MAX_VIEWS);
+    }
+    layout.view_rad = sensor->hfov_rad / layout.views;
+
+    double span = 2 * tan(layout.view_rad / 2);
+    double height = tan(sensor->up_rad) + tan(sensor->down_rad);
+    /* Evenly angled beams are furthest apart on the image plane at its edge. */
+    double sideways = cos(layout.view_rad / 2);
+    double upward = cos(hs_max(sensor->up_rad, sensor->down_rad));
+    double cell_rad = BEAMS_A_CELL * sensor->beam_rad;
+    struct hs_intrinsics *cells = &layout.cells;
+    cells->width = hs_max_int(hs_floor(span * sideways * sideways / cell_rad), 1);
+    cells->height = hs_max_int(hs_floor(height * upward * upward / cell_rad), 1);
+    cells->fx = cells->width / span;
+    cells->fy = cells->height / height;
+    cells->cx = cells->width / 2.0;
+    cells->cy = cells->fy * tan(sensor->up_rad);
+    return layout;
+}
+
+size_t hs_cloud_cells(const struct hs_sensor_model *sensor)
+{
+    struct layout layout = layout_of(sensor);
+    return (size_t)layout.views * (size_t)layout.cells.width * (size_t)layout.cells.height;
+}
+
+/* The direction of a view's axis in the sensor's frame. */
+static double view_yaw(const struct layout *layout, int view)
+{
+    return (view - (layout->views - 1) / 2.0) * layout->view_rad;
+}
+
+static bool is_return(hs_vec3 point)
+{
+    return hs_finite(point) && hs_dot(point, point) > 0;
+}
+
+static hs_vec3 cloud_point(const struct hs_cloud *cloud, size_t index)
+{
+    const float *xyz = cloud->xyz + 3 * index;
+    return (hs_vec3){xyz[0], xyz[1], xyz[2]};
+}
+
+static void mark_returns(struct hs_observation *observation, const struct hs_extent *extent,
+                         const struct hs_pose *pose, const struct hs_cloud *cloud)
+{
+    const struct hs_sensor_model *sensor = &observation->sensor;
+    double per_metre = 1 / extent->voxel_m;
+    hs_vec3 corner = hs_voxel_corner(extent->origin, extent->voxel_m);
+    hs_vec3 origin = hs_scale(hs_sub(pose->position, corner), per_metre);
+    hs_vec3 forward = hs_rotate(pose->attitude, (hs_vec3){per_metre, 0, 0});
+    hs_vec3 left = hs_rotate(pose->attitude, (hs_vec3){0, per_metre, 0});
+    hs_vec3 up = hs_rotate(pose->attitude, (hs_vec3){0, 0, per_metre});
+    for (size_t index = 0; index < cloud->count; index++) {
+        hs_vec3 point = cloud_point(cloud, index);
+        double range_m = hs_norm(point);
+        if (!(range_m >= sensor->min_range_m && range_m <= sensor->max_range_m)) {
+            continue;
+        }
+        hs_vec3 end = hs_advance(origin, forward, point.x);
+        end = hs_advance(hs_advance(end, left, point.y), up, point.z);
+        if (end.x >= 0 && end.x < extent->side && end.y >= 0 && end.y < extent->side &&
+            end.z >= 0 && end.z < HS_MAP_HEIGHT) {
+            observation->hits[(int)end.y * extent->side + (int)end.x] |= UINT64_C(1) << (int)end.z;
+        }
+    }
+}
+
+/* Returns the share of cells that hold a return. */
+static double pool_returns(struct hs_observation *observation, const struct layout *layout,
+                           const struct hs_cloud *cloud)
+{
+    const struct hs_intrinsics *cells = &layout->cells;
+    int total = layout->views * cells->width * cells->height;
+    for (int cell = 0; cell < total; cell++) {
+        observation->depth_m[cell] = INFINITY;
+        observation->has_gap[cell] = 1;
+    }
+    hs_vec3 axes[MAX_VIEWS] = {0};
+    for (int view = 0; view < layout->views; view++) {
+        axes[view] = (hs_vec3){cos(view_yaw(layout, view)), sin(view_yaw(layout, view)), 0};
+    }
+
+    int filled = 0;
+    for (size_t index = 0; index < cloud->count; index++) {
+        hs_vec3 point = cloud_point(cloud, index);
+        int view = 0;
+        for (int other = 1; other < layout->views; other++) {
+            view = hs_dot(point, axes[other]) > hs_dot(point, axes[view]) ? other : view;
+        }
+        double ahead = hs_dot(point, axes[view]);
+        if (!is_return(point) || ahead <= 0) {
+            continue;
+        }
+        double u = cells->cx - cells->fx * hs_cross(axes[view], point).z / ahead;
+        double v = cells->cy - cells->fy * point.z / ahead;
+        if (u >= 0 && u < cells->width && v >= 0 && v < cells->height) {
+            int cell = (view * cells->height + (int)v) * cells->width + (int)u;
+            filled += observation->has_gap[cell];
+            observation->has_gap[cell] = 0;
+            observation->depth_m[cell] = (float)hs_min(observation->depth_m[cell], ahead);
+        }
+    }
+    return (double)filled / total;
+}
+
+void hs_observe_cloud(struct hs_observation *observation, const struct hs_map *map,
+                      const struct hs_pose *body, const struct hs_cloud *cloud)
+{
+    const struct hs_sensor_model *sensor = &observation->sensor;
+    struct hs_pose pose = hs_observation_begin(observation, map, body);
+    struct hs_box reach = hs_box_around(pose.position, pose.position, sensor->max_range_m);
+    hs_observation_cover(observation, &map->extent, &reach);
+    mark_returns(observation, &map->extent, &pose, cloud);
+
+    struct layout layout = layout_of(sensor);
+    double return_share = pool_returns(observation, &layout, cloud);
+    hs_observation_judge(observation, return_share, hs_cloud_cells(sensor));
+
+    bool all_round = sensor->hfov_rad >= 2 * HS_PI - sensor->beam_rad;
+    for (int index = 0; index < layout.views; index++) {
+        hs_quat turn = hs_quat_from_euler(0, 0, view_yaw(&layout, index));
+        int first = index * layout.cells.width * layout.cells.height;
+        struct hs_view view = {
+            .pose = {pose.position, hs_quat_multiply(pose.attitude, turn)},
+            .cells = layout.cells,
+            .width = layout.cells.width,
+            .height = layout.cells.height,
+            .open_left = all_round || index < layout.views - 1,
+            .open_right = all_round || index > 0,
+            .depth_m = observation->depth_m + first,
+            .has_gap = observation->has_gap + first,
+        };
+        hs_observation_carve(observation, map, &view);
+    }
+}
