@@ -5,7 +5,7 @@
  *
  * Limits, past which a world is refused: voxels of 0.01 to 10 m; coordinates within 1e8 m; bounds
  * of 2^20 voxels a side and 2^39 in all (2 km by 2 km by 130 m at 0.1 m); and 2^21 blocks of
- * 8 x 8 x 8 voxels that hold something, each of which takes about 130 bytes.
+ * 8 x 8 x 8 voxels that hold something, each of which takes 140 bytes or more.
  */
 #ifndef HS_SIM_WORLD_H
 #define HS_SIM_WORLD_H
