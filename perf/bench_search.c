@@ -17,11 +17,11 @@ enum {
 };
 
 struct suite {
+    double p99_target_us;
     struct hs_cell size;
     bool clearance;
     int problems; /* for each scene */
-    double p99_target_us;
-    int budget; /* for the bounded search that is timed beside the unlimited one */
+    int budget;   /* for the bounded search that is timed beside the unlimited one */
 };
 
 struct rig {
@@ -156,7 +156,7 @@ int main(void)
         {.size = {32, 32, 32}, .problems = 500, .p99_target_us = 800},
         {.size = {32, 32, 32}, .clearance = true, .problems = 500, .p99_target_us = 1500},
         {.size = {64, 64, 32}, .problems = 100},
-        {.size = {64, 64, 32}, .clearance = true, .problems = 100, .budget = 20000},
+        {.size = {64, 64, 32}, .clearance = true, .problems = 100, .budget = 30000},
     };
     bool passed = true;
     for (size_t i = 0; i < sizeof suites / sizeof *suites; i++) {

@@ -2,12 +2,12 @@
  * A flood fill settles where the path can end, so A* never drains the grid to learn that it cannot
  * get there. The queue orders cells only to within a bucket. The result is exact all the same: a
  * cell that improves after its expansion is expanded again, and the search goes on until no cell is
- * left that could improve the target. Newest-first order in a bucket breaks ties toward the target.
+ * left that could improve the goal. Newest-first order in a bucket breaks ties toward the goal.
+ * Where the cost is the same all around a cell, only the moves that carry on are tried.
  */
 #include "plan/astar.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "plan/astar_moves.h"
@@ -16,11 +16,15 @@
 #include "plan/wavefront.h"
 
 enum {
-    BUCKET_WIDTH = 256, /* about an eighteenth of a cell */
-    BATCH = 8,          /* cells expanded together, so that their loads overlap */
+    BUCKET_WIDTH = 512, /* about a ninth of a cell */
+    PAGE_CELLS = 64,    /* the unit in which a search is cleared away */
+
+    MAX_CORRIDOR_RADIUS = 4,
+    MAX_CORRIDOR_EXPANSIONS = 8192,
 
     UNREACHED_BYTE = 0x7f,
     UNREACHED = 0x7f7f7f7f,
+    FENCED = -1, /* no move improves on this, so the search stays out */
     MAX_COST = 400000 * HS_LENGTH_1 * HS_PENALTY_SCALE,
 
     /* What one move can add to cost plus estimate. */
@@ -28,29 +32,19 @@ enum {
                2 * HS_LENGTH_1 * HS_ASTAR_MAX_CLIMB_PENALTY,
 };
 
+_Static_assert((int)PAGE_CELLS >= HS_GRID_WORD_BITS, "a word spans two pages at most");
 _Static_assert(MAX_RISE / BUCKET_WIDTH + 2 <= HS_BUCKET_RING, "a move stays within the ring");
 _Static_assert(MAX_COST + BUCKET_WIDTH + MAX_RISE < UNREACHED, "costs cannot overflow");
 
-/* Divides a grid index exactly, with a multiplication. */
-struct divisor {
-    uint64_t multiplier;
-    int shift;
-};
-
-/* The cost of the best path through an empty grid, which never exceeds the true one. */
-struct estimator {
-    struct divisor by_stride_x, by_stride_y;
-    int columns_per_x, stride_y;
-    struct hs_cell target; /* counted from the border */
-    int32_t climb_cost;
-};
-
 struct hs_astar {
-    hs_relax_fn *relax;
     struct hs_moves moves;
+    struct hs_improved improved;
+    hs_expand_fn *expand;
     struct hs_bucket_queue queue;
-    int32_t *best; /* by grid index: the cheapest known way from the start, or UNREACHED */
-    bool *touched; /* by column: whether `best` or the queue has anything to clear there */
+    int32_t *best;       /* by grid index: the cheapest known way from the start, or UNREACHED */
+    uint8_t *entered_by; /* by grid index: the slot of that way's last move */
+    bool *touched;       /* by page: whether `best` or the queue has anything to clear there */
+    size_t page_count;
 
     struct hs_flood *flood;
     struct hs_wavefront *wavefront;
@@ -65,31 +59,25 @@ struct hs_astar *hs_astar_create(struct hs_arena *arena, const struct hs_grid *g
         return NULL;
     }
     size_t cells = (size_t)grid->nx * (size_t)grid->ny * (size_t)grid->nz;
-    astar->relax = hs_relax_select();
-    astar->best = hs_arena_alloc(arena, (size_t)grid->index_count, sizeof *astar->best);
-    astar->touched = hs_arena_alloc(arena, (size_t)grid->word_stride_z, sizeof *astar->touched);
+    astar->page_count = (size_t)grid->index_count / PAGE_CELLS + 1;
+    size_t indices = astar->page_count * PAGE_CELLS;
+    astar->expand = hs_expand_select();
+    hs_moves_init(&astar->moves, grid);
+
+    astar->best = hs_arena_alloc(arena, indices, sizeof *astar->best);
+    astar->entered_by = hs_arena_alloc(arena, indices, sizeof *astar->entered_by);
+    astar->touched = hs_arena_alloc(arena, astar->page_count, sizeof *astar->touched);
     astar->flood = hs_flood_create(arena, grid);
     astar->wavefront = hs_wavefront_create(arena, grid);
     astar->reached = hs_arena_alloc(arena, (size_t)grid->word_count, sizeof *astar->reached);
     astar->path = hs_arena_alloc(arena, cells, sizeof *astar->path);
-    if (!hs_bucket_queue_init(&astar->queue, arena, (uint32_t)grid->index_count) ||
-        astar->best == NULL || astar->touched == NULL || astar->flood == NULL ||
+    if (!hs_bucket_queue_init(&astar->queue, arena, (uint32_t)indices) || astar->best == NULL ||
+        astar->entered_by == NULL || astar->touched == NULL || astar->flood == NULL ||
         astar->wavefront == NULL || astar->reached == NULL || astar->path == NULL) {
         return NULL;
     }
-    memset(astar->best, UNREACHED_BYTE, (size_t)grid->index_count * sizeof *astar->best);
+    memset(astar->best, UNREACHED_BYTE, indices * sizeof *astar->best);
     return astar;
-}
-
-static struct divisor make_divisor(int value)
-{
-    int shift = __builtin_ctz(HS_GRID_MAX_CELLS) + 32 - __builtin_clz((unsigned)value);
-    return (struct divisor){(UINT64_C(1) << shift) / (uint64_t)value + 1, shift};
-}
-
-static inline int divide(int32_t index, struct divisor divisor)
-{
-    return (int)((uint64_t)index * divisor.multiplier >> divisor.shift);
 }
 
 static inline int least(int a, int b)
@@ -102,78 +90,79 @@ static inline int greatest(int a, int b)
     return a > b ? a : b;
 }
 
-static struct estimator make_estimator(const struct hs_grid *grid, struct hs_cell target,
-                                       int climb_penalty)
+static void enqueue_improved(struct hs_astar *astar)
 {
-    return (struct estimator){
-        .by_stride_x = make_divisor(grid->stride_x),
-        .by_stride_y = make_divisor(grid->stride_y),
-        .columns_per_x = grid->word_stride_x,
-        .stride_y = grid->stride_y,
-        .target = {target.x + 1, target.y + 1, target.z + 1},
-        .climb_cost = climb_penalty * HS_LENGTH_1,
-    };
-}
+    /* Copies, which the compiler can keep in registers across the stores. */
+    struct hs_bucket_queue queue = astar->queue;
+    const int32_t *best = astar->best;
+    uint8_t *entered_by = astar->entered_by;
+    bool *touched = astar->touched;
+    int count = astar->improved.count;
 
-static inline int32_t estimate(const struct estimator *estimator, int32_t index)
-{
-    int x = divide(index, estimator->by_stride_x);
-    int column = divide(index, estimator->by_stride_y);
-    int dx = abs(x - estimator->target.x);
-    int dy = abs(column - x * estimator->columns_per_x - estimator->target.y);
-    int dz = abs(index - column * estimator->stride_y - estimator->target.z);
-
-    int longest = greatest(greatest(dx, dy), dz);
-    int shortest = least(least(dx, dy), dz);
-    int middle = dx + dy + dz - longest - shortest;
-    int32_t length = HS_LENGTH_1 * longest + (HS_LENGTH_2 - HS_LENGTH_1) * middle +
-                     (HS_LENGTH_3 - HS_LENGTH_2) * shortest;
-    return length * HS_PENALTY_SCALE + dz * estimator->climb_cost;
-}
-
-static void enqueue(struct hs_astar *astar, const struct estimator *estimator, const int32_t *cells,
-                    int count)
-{
     for (int i = 0; i < count; i++) {
-        int32_t index = cells[i];
-        uint32_t total = (uint32_t)(astar->best[index] + estimate(estimator, index));
-        hs_bucket_queue_put(&astar->queue, (uint32_t)index, total / BUCKET_WIDTH);
-        astar->touched[divide(index, estimator->by_stride_y)] = true;
+        hs_arrival arrival = astar->improved.arrival[i];
+        uint32_t index = hs_arrival_index(arrival);
+        uint32_t total = (uint32_t)(best[index] + astar->improved.estimate[i]);
+        hs_bucket_queue_put(&queue, index, total / BUCKET_WIDTH);
+        entered_by[index] = hs_arrival_slot(arrival);
+        touched[index / PAGE_CELLS] = true;
     }
 }
 
-/* Takes up to BATCH cells from the lowest bucket, dropping those that cannot get under `bound`. */
-static int take_batch(struct hs_astar *astar, const struct estimator *estimator, int32_t bound,
-                      int32_t *batch)
+/* Cells to expand together. */
+struct batch {
+    hs_arrival smooth[HS_EXPAND_BATCH];
+    int32_t rough[HS_EXPAND_BATCH];
+    int smooth_count, rough_count;
+};
+
+/* Takes up to `room` cells from the lowest bucket, dropping those that cannot get under `bound`. */
+static void take_batch(struct hs_astar *astar, const uint8_t *rough, int32_t bound, int room,
+                       struct batch *batch)
 {
-    int count = 0;
-    while (count < BATCH) {
-        int32_t index = (int32_t)hs_bucket_queue_take(&astar->queue);
+    struct hs_bucket_queue queue = astar->queue;
+    int smooth_count = 0;
+    int rough_count = 0;
+    while (smooth_count + rough_count < room) {
+        uint32_t index = hs_bucket_queue_take(&queue);
         if (index == 0) {
             break;
         }
-        if (bound == UNREACHED || astar->best[index] + estimate(estimator, index) < bound) {
-            batch[count++] = index;
+        if (bound != UNREACHED &&
+            astar->best[index] + hs_moves_estimate(&astar->moves, (int32_t)index) >= bound) {
+            continue;
         }
+        /* Written to both lists and counted in one, to spare a branch. */
+        uint8_t slot = astar->entered_by[index];
+        bool smooth = (rough[index] == 0) & (slot != HS_MOVE_NONE);
+        batch->smooth[smooth_count] = index << HS_SLOT_BITS | slot;
+        batch->rough[rough_count] = (int32_t)index;
+        smooth_count += smooth;
+        rough_count += !smooth;
     }
-    return count;
+    batch->smooth_count = smooth_count;
+    batch->rough_count = rough_count;
+}
+
+static void enqueue_start(struct hs_astar *astar, int32_t start)
+{
+    uint32_t bucket = (uint32_t)hs_moves_estimate(&astar->moves, start) / BUCKET_WIDTH;
+    astar->best[start] = 0;
+    astar->entered_by[start] = HS_MOVE_NONE;
+    astar->touched[start / PAGE_CELLS] = true;
+    hs_bucket_queue_restart(&astar->queue, bucket);
+    hs_bucket_queue_put(&astar->queue, (uint32_t)start, bucket);
 }
 
 /*
- * Whether the way to `target` was proved the cheapest. Every pass of the loop takes a cell from the
- * queue, and an expansion puts at most 26 there.
+ * Whether the way to the goal was proved the cheapest before `*expansions` got to `limit`. Every
+ * pass of the loop takes a cell from the queue, and an expansion puts at most 26 there.
  */
 static bool explore(struct hs_astar *astar, const struct hs_grid *grid,
-                    const struct hs_astar_query *query, int *expansions)
+                    const struct hs_astar_query *query, int limit, int *expansions)
 {
-    const struct estimator estimator = make_estimator(grid, query->goal, query->climb_penalty);
     const int32_t *best_to_goal = &astar->best[hs_grid_index(grid, query->goal)];
-    int32_t start = hs_grid_index(grid, query->start);
-
-    astar->best[start] = 0;
-    hs_bucket_queue_restart(&astar->queue, (uint32_t)estimate(&estimator, start) / BUCKET_WIDTH);
-    enqueue(astar, &estimator, &start, 1);
-
+    enqueue_start(astar, hs_grid_index(grid, query->start));
     while (hs_bucket_queue_advance(&astar->queue)) {
         int32_t lowest_total = (int32_t)astar->queue.lowest * BUCKET_WIDTH;
         if (lowest_total >= *best_to_goal) {
@@ -182,51 +171,66 @@ static bool explore(struct hs_astar *astar, const struct hs_grid *grid,
         if (lowest_total > MAX_COST) {
             return false;
         }
-        int32_t batch[BATCH];
-        int32_t improved[BATCH * HS_MOVE_SLOTS];
-        int taken = take_batch(astar, &estimator, *best_to_goal, batch);
-        int count = least(taken, query->max_expansions - *expansions);
-        enqueue(astar, &estimator, improved,
-                astar->relax(&astar->moves, grid->costs, astar->best, batch, count, improved));
-        *expansions += count;
-        if (count < taken) {
+        /* With no budget left, taking one more cell tells whether any was needed. */
+        int left = limit - *expansions;
+        struct batch batch;
+        take_batch(astar, grid->rough, *best_to_goal, least(greatest(left, 1), HS_EXPAND_BATCH),
+                   &batch);
+        if (batch.smooth_count + batch.rough_count > left) {
             return false;
         }
+        hs_expand_onward(&astar->moves, grid->costs, astar->best, batch.smooth, batch.smooth_count,
+                         &astar->improved);
+        astar->expand(&astar->moves, grid->costs, astar->best, batch.rough, batch.rough_count,
+                      &astar->improved);
+        enqueue_improved(astar);
+        *expansions += batch.smooth_count + batch.rough_count;
     }
     return *best_to_goal != UNREACHED;
 }
 
-/* Undoes a search, at a cost in proportion to the columns that it touched. */
-static void clear(struct hs_astar *astar, const struct hs_grid *grid)
+/* Undoes a search, at a cost in proportion to the pages that it touched. */
+static void clear(struct hs_astar *astar)
 {
-    bool *end = astar->touched + grid->word_stride_z;
-    bool *column = astar->touched;
-    while ((column = memchr(column, true, (size_t)(end - column))) != NULL) {
-        uint32_t first = (uint32_t)((column - astar->touched) * grid->stride_y);
+    bool *end = astar->touched + astar->page_count;
+    bool *page = astar->touched;
+    while ((page = memchr(page, true, (size_t)(end - page))) != NULL) {
+        uint32_t first = (uint32_t)(page - astar->touched) * PAGE_CELLS;
         uint32_t count = 0;
-        for (; *column; column++) { /* a border column ends every run */
-            *column = false;
-            count += (uint32_t)grid->stride_y;
+        for (; page < end && *page; page++) {
+            *page = false;
+            count += PAGE_CELLS;
         }
         memset(&astar->best[first], UNREACHED_BYTE, count * sizeof *astar->best);
         hs_bucket_queue_forget(&astar->queue, first, count);
     }
 }
 
+/* A bit for each cell that has a `best`, from `base` to the top of its word. */
+static uint64_t reached_bits(const struct hs_astar *astar, const struct hs_grid *grid,
+                             struct hs_cell base)
+{
+    int first = hs_grid_index(grid, base);
+    int last = first + least(grid->nz - base.z, HS_GRID_WORD_BITS) - 1;
+    uint64_t bits = 0;
+    if (astar->touched[first / PAGE_CELLS] || astar->touched[last / PAGE_CELLS]) {
+        for (int index = last; index >= first; index--) {
+            bits = bits << 1 | (astar->best[index] != UNREACHED);
+        }
+    }
+    return bits;
+}
+
 /* The cell that the search reached which is fewest steps from `target`. */
 static struct hs_cell meet_wavefront(struct hs_astar *astar, const struct hs_grid *grid,
                                      struct hs_cell target)
 {
-    memset(astar->reached, 0, (size_t)grid->word_count * sizeof *astar->reached);
-    for (int column = 0; column < grid->word_stride_z; column++) {
-        if (!astar->touched[column]) {
-            continue;
-        }
-        struct hs_cell cell = hs_grid_cell_of_bit(grid, column, 0);
-        const int32_t *best = &astar->best[hs_grid_index(grid, cell)];
-        for (; cell.z < grid->nz; cell.z++) {
-            astar->reached[hs_grid_word(grid, cell)] |=
-                best[cell.z] != UNREACHED ? hs_grid_bit(cell) : 0;
+    for (int z = 0; z < grid->nz; z += HS_GRID_WORD_BITS) {
+        for (int x = 0; x < grid->nx; x++) {
+            for (int y = 0; y < grid->ny; y++) {
+                struct hs_cell base = {x, y, z};
+                astar->reached[hs_grid_word(grid, base)] = reached_bits(astar, grid, base);
+            }
         }
     }
     return hs_wavefront_spread(astar->wavefront, grid, target, astar->reached, astar->best);
@@ -243,9 +247,9 @@ static struct hs_cell predecessor(const struct hs_astar *astar, const struct hs_
     for (; legal != 0; legal &= legal - 1) {
         int slot = __builtin_ctzll(legal);
         /* A move and its reverse differ only in the cell whose penalty they pay. */
-        int32_t cost = astar->best[index + astar->moves.offset[slot]] +
-                       hs_move_cost(&astar->moves, slot, grid->costs[index]);
-        if (cost < least_cost) {
+        int32_t so_far = astar->best[index + astar->moves.offset[slot]];
+        int32_t cost = so_far + hs_move_cost(&astar->moves, slot, grid->costs[index]);
+        if (so_far != FENCED && cost < least_cost) {
             least_cost = cost;
             cheapest = hs_move_from(cell, slot);
         }
@@ -268,6 +272,50 @@ static int trace(struct hs_astar *astar, const struct hs_grid *grid, struct hs_c
         path[high] = swapped;
     }
     return count;
+}
+
+/* Lifts the fence from the cube around a cell. */
+static void open_corridor(struct hs_astar *astar, const struct hs_grid *grid, struct hs_cell centre,
+                          int radius)
+{
+    int bottom = greatest(centre.z - radius, 0);
+    int height = least(centre.z + radius + 1, grid->nz) - bottom;
+    for (int x = greatest(centre.x - radius, 0); x <= least(centre.x + radius, grid->nx - 1); x++) {
+        for (int y = greatest(centre.y - radius, 0); y <= least(centre.y + radius, grid->ny - 1);
+             y++) {
+            memset(&astar->best[hs_grid_index(grid, (struct hs_cell){x, y, bottom})],
+                   UNREACHED_BYTE, (size_t)height * sizeof *astar->best);
+        }
+    }
+}
+
+/*
+ * The wavefront knows no penalties, so its path hugs obstacles. This replaces it with the cheapest
+ * path in a corridor around it, as wide as the rest of the budget is likely to cover.
+ */
+static void refine(struct hs_astar *astar, const struct hs_grid *grid,
+                   const struct hs_astar_query *query, int budget, struct hs_astar_result *result)
+{
+    int radius = MAX_CORRIDOR_RADIUS;
+    while (radius > 0 && (2 * radius + 1) * (2 * radius + 1) > budget / result->count) {
+        radius--;
+    }
+    if (radius == 0) {
+        return;
+    }
+    size_t best_bytes = (size_t)grid->index_count * sizeof *astar->best;
+    clear(astar);
+    memset(astar->best, FENCED, best_bytes);
+    for (int i = 0; i < result->count; i++) {
+        open_corridor(astar, grid, astar->path[i], radius);
+    }
+    /* The move that makes another needless may be fenced off, so every cell counts as rough. */
+    struct hs_grid all_rough = *grid;
+    all_rough.rough = grid->inside;
+    if (explore(astar, &all_rough, query, result->expansions + budget, &result->expansions)) {
+        result->count = trace(astar, grid, query->goal);
+    }
+    memset(astar->best, UNREACHED_BYTE, best_bytes);
 }
 
 /* With true lengths, not the integers of the search. */
@@ -297,9 +345,10 @@ struct hs_astar_result hs_astar_search(struct hs_astar *astar, const struct hs_g
         .climb_penalty = least(greatest(query->climb_penalty, 0), HS_ASTAR_MAX_CLIMB_PENALTY),
         .max_expansions = greatest(query->max_expansions, 0),
     };
-    hs_moves_init(&astar->moves, grid, feasible.climb_penalty);
+    hs_moves_aim(&astar->moves, feasible.goal, feasible.climb_penalty);
 
-    if (explore(astar, grid, &feasible, &result.expansions)) {
+    int reserve = least(feasible.max_expansions / 4, MAX_CORRIDOR_EXPANSIONS);
+    if (explore(astar, grid, &feasible, feasible.max_expansions - reserve, &result.expansions)) {
         result.outcome = HS_ASTAR_OPTIMAL;
         result.count = trace(astar, grid, feasible.goal);
     } else {
@@ -308,11 +357,12 @@ struct hs_astar_result hs_astar_search(struct hs_astar *astar, const struct hs_g
         result.count = trace(astar, grid, meeting);
         result.count += hs_wavefront_descend(astar->wavefront, grid, &astar->moves, meeting,
                                              &astar->path[result.count]);
+        refine(astar, grid, &feasible, reserve, &result);
     }
     if (!hs_cell_equal(feasible.goal, query->goal)) {
         result.outcome = HS_ASTAR_UNREACHABLE;
     }
     result.cost = path_cost(grid, astar->path, result.count, feasible.climb_penalty);
-    clear(astar, grid);
+    clear(astar);
     return result;
 }

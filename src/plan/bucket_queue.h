@@ -14,7 +14,7 @@
 #include "rt/arena.h"
 
 enum {
-    HS_BUCKET_RING = 1024
+    HS_BUCKET_RING = 512
 };
 
 /* Item 0 ends every list and is the neighbour of what is in none, so relinking needs no branch. */
@@ -68,8 +68,9 @@ static inline void hs_bucket_queue_put(struct hs_bucket_queue *queue, uint32_t i
 
     uint32_t head = hs_bucket_queue_head(queue, bucket);
     uint32_t newest = links[head].next;
-    links[item] = (struct hs_bucket_link){.next = newest, .previous = head};
+    links[item].previous = head;
     links[newest].previous = item;
+    links[item].next = newest;
     links[head].next = item;
 }
 

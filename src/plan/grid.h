@@ -15,7 +15,7 @@ enum {
     HS_GRID_MAX_PENALTY = 63, /* sixteenths of a move's length, added when it enters the cell */
     HS_GRID_BLOCKED = 255,    /* as is any other byte above HS_GRID_MAX_PENALTY */
     HS_GRID_MAX_SIDE = 8192,
-    HS_GRID_MAX_CELLS = 1 << 27, /* border included */
+    HS_GRID_MAX_CELLS = 1 << 26, /* border included */
     HS_GRID_WORD_BITS = 64,
 };
 
@@ -31,6 +31,9 @@ struct hs_grid {
     int stride_x, stride_y;
     int index_count;
     uint8_t *costs;
+    uint8_t *rough; /* 0 where no cell of the grid within one move has another cost, as committed */
+    uint8_t *inside; /* 0xff for a cell of the grid, 0 for the border */
+    uint8_t *scratch;
 
     /* A bit for each unblocked cell, at hs_grid_word(), as last committed. The step in y is 1. */
     int word_stride_x, word_stride_z;
@@ -41,7 +44,7 @@ struct hs_grid {
 /* Every cell starts at penalty 0. NULL when a size is beyond the limits or there is no memory. */
 struct hs_grid *hs_grid_create(struct hs_arena *arena, int nx, int ny, int nz);
 
-/* Must come between a write and the next search. One pass over the cells, eight at a time. */
+/* Must come between a write and the next search. Four passes, each taking many cells at once. */
 void hs_grid_commit(struct hs_grid *grid);
 
 static inline bool hs_cell_equal(struct hs_cell a, struct hs_cell b)

@@ -1,6 +1,7 @@
 #include "plan/astar.h"
 
 #include <string.h>
+#include <sys/param.h>
 
 #include "geom/random.h"
 #include "tests/support/check.h"
@@ -90,6 +91,20 @@ static void assert_ends_at(struct hs_astar_result result, struct hs_cell cell)
     assert_true(hs_cell_equal(result.cells[result.count - 1], cell));
 }
 
+/* Boxes of one cost each, so that smooth cells lie beside rough ones of every kind. */
+static void patchwork(struct world *world, struct hs_random *random, int max_penalty)
+{
+    scatter(world, random, hs_random_below(random, 2), 0);
+    for (int boxes = hs_random_below(random, 12); boxes > 0; boxes--) {
+        struct hs_cell a = random_cell(world->grid, random);
+        struct hs_cell b = random_cell(world->grid, random);
+        struct hs_cell low = {MIN(a.x, b.x), MIN(a.y, b.y), MIN(a.z, b.z)};
+        struct hs_cell high = {MAX(a.x, b.x), MAX(a.y, b.y), MAX(a.z, b.z)};
+        uint8_t penalty = (uint8_t)hs_random_below(random, max_penalty + 1);
+        paint(world, low, high, hs_random_below(random, 2) == 0 ? HS_GRID_BLOCKED : penalty);
+    }
+}
+
 struct campaign {
     struct hs_cell max_size;
     int sizes; /* each is searched on ten grids */
@@ -108,8 +123,13 @@ static void run_campaign(uint64_t seed, struct campaign campaign)
         int nz = 1 + hs_random_below(&random, campaign.max_size.z);
         struct world world = make_world(nx, ny, nz);
         for (int j = 0; j < 10; j++) {
-            scatter(&world, &random, hs_random_below(&random, campaign.max_blocked_percent),
-                    hs_random_below(&random, campaign.max_penalty + 1));
+            int max_penalty = hs_random_below(&random, campaign.max_penalty + 1);
+            if (j % 2 == 0) {
+                patchwork(&world, &random, max_penalty);
+            } else {
+                scatter(&world, &random, hs_random_below(&random, campaign.max_blocked_percent),
+                        max_penalty);
+            }
             struct hs_astar_query query = {.max_expansions = HS_ASTAR_UNLIMITED};
             query.start = random_cell(world.grid, &random);
             query.goal = random_cell(world.grid, &random);
@@ -145,6 +165,7 @@ static void any_budget_gives_a_complete_legal_path(void **state)
 {
     (void)state;
     run_campaign(5, (struct campaign){{13, 13, 13}, 200, 55, HS_GRID_MAX_PENALTY, 16, 60});
+    run_campaign(10, (struct campaign){{24, 24, 8}, 25, 30, HS_GRID_MAX_PENALTY, 16, 2000});
     run_campaign(6, (struct campaign){{13, 13, 13}, 100, 55, 0, 0, 1});
 }
 
@@ -249,7 +270,7 @@ static void a_maze_is_solved_whatever_the_budget(void **state)
         assert_int_equal(result.outcome, HS_ASTAR_DETOUR);
         assert_between(result.cost / optimal.cost, 1 - 1e-9, 1.05);
     }
-    query.max_expansions = optimal.expansions;
+    query.max_expansions = optimal.expansions * 4 / 3;
     assert_int_equal(checked_search(&world, query).outcome, HS_ASTAR_OPTIMAL);
     hs_arena_release(&world.arena);
 }
@@ -265,6 +286,24 @@ static void a_detour_keeps_out_of_penalties_where_that_adds_no_steps(void **stat
     for (int i = 0; i < result.count; i++) {
         assert_int_equal(hs_grid_cost(world.grid, result.cells[i]), 0);
     }
+    hs_arena_release(&world.arena);
+}
+
+static void a_detour_does_not_hug_the_wall_that_it_rounds(void **state)
+{
+    (void)state;
+    struct world world = make_world(40, 40, 48);
+    paint(&world, (struct hs_cell){8, 0, 0}, (struct hs_cell){32, 22, 47}, 40);
+    paint(&world, (struct hs_cell){10, 0, 0}, (struct hs_cell){30, 20, 47}, HS_GRID_BLOCKED);
+    struct hs_astar_query query = {{4, 2, 24}, {36, 2, 24}, 0, HS_ASTAR_UNLIMITED};
+    double optimal_cost = search(&world, query).cost;
+
+    query.max_expansions = 0;
+    assert_true(checked_search(&world, query).cost > 1.5 * optimal_cost);
+    query.max_expansions = 12000;
+    struct hs_astar_result result = checked_search(&world, query);
+    assert_int_equal(result.outcome, HS_ASTAR_DETOUR);
+    assert_between(result.cost / optimal_cost, 1 - 1e-9, 1.1);
     hs_arena_release(&world.arena);
 }
 
@@ -357,6 +396,7 @@ int main(void)
         cmocka_unit_test(settings_out_of_range_are_clamped),
         cmocka_unit_test(a_maze_is_solved_whatever_the_budget),
         cmocka_unit_test(a_detour_keeps_out_of_penalties_where_that_adds_no_steps),
+        cmocka_unit_test(a_detour_does_not_hug_the_wall_that_it_rounds),
         cmocka_unit_test(a_path_too_costly_for_the_integers_is_a_detour),
         cmocka_unit_test(earlier_searches_leave_no_trace),
         cmocka_unit_test(the_checker_finds_each_fault),

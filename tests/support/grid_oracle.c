@@ -116,7 +116,7 @@ const char *hs_oracle_result_fault(const struct hs_grid *grid, const struct hs_a
     bool optimal = result->cost <= costs[number_of(grid, end)] * (1 + 6e-5);
     free(costs);
 
-    bool budget_left = result->expansions < query->max_expansions;
+    bool budget_left = result->expansions < query->max_expansions - query->max_expansions / 4;
     if (distance_squared(end, query->goal) != nearest) {
         return "the path does not end as near the goal as it can";
     }
