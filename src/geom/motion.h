@@ -1,0 +1,28 @@
+/* Where the vehicle is, where it may be, and where it should go. All in the world frame. */
+#ifndef HS_GEOM_MOTION_H
+#define HS_GEOM_MOTION_H
+
+#include <stdint.h>
+
+#include "geom/pose.h"
+
+struct hs_state {
+    int64_t stamp_ns;
+    struct hs_pose pose;
+    hs_vec3 velocity;
+    double yaw_rate;
+};
+
+/* The heights that the vehicle's centre keeps between. */
+struct hs_band {
+    double floor_m, ceiling_m;
+};
+
+struct hs_goal {
+    hs_vec3 position;
+    double tolerance_m;
+    bool has_heading;
+    double heading_rad, heading_tolerance_rad;
+};
+
+#endif

@@ -1,0 +1,129 @@
+#include "map/macro_map.h"
+
+bool hs_macro_map_init(struct hs_macro_map *macro, struct hs_arena *arena, double voxel_m,
+                       double radius_m, int blocks, double note_range_m)
+{
+    *macro = (struct hs_macro_map){
+        /* The local planner rounds a volume out to voxels, and must still find the way open. */
+        .volume_margin_m = radius_m + 1.5 * voxel_m,
+        .snag_radius_m = radius_m,
+    };
+    macro->memory = hs_memory_map_create(arena, voxel_m, blocks, note_range_m);
+    macro->volumes = hs_arena_alloc(arena, HS_MAX_VOLUMES, sizeof(struct hs_volume));
+    macro->volume_bounds = hs_arena_alloc(arena, HS_MAX_VOLUMES, sizeof(struct hs_box));
+    return !arena->failed;
+}
+
+bool hs_macro_map_add_volume(struct hs_macro_map *macro, const struct hs_volume *volume)
+{
+    if (macro->volume_count == HS_MAX_VOLUMES) {
+        return false;
+    }
+    struct hs_box bounds =
+        hs_box_around(volume->bounds.min, volume->bounds.max, macro->volume_margin_m);
+    macro->volumes[macro->volume_count] = *volume;
+    macro->volume_bounds[macro->volume_count] = bounds;
+    macro->volume_count++;
+    hs_memory_map_touch(macro->memory, &bounds);
+    return true;
+}
+
+static void touch_snag(struct hs_macro_map *macro, const struct hs_snag *snag)
+{
+    struct hs_box box = hs_box_around(snag->point, snag->point, macro->snag_radius_m);
+    hs_memory_map_touch(macro->memory, &box);
+}
+
+void hs_macro_map_add_snag(struct hs_macro_map *macro, hs_vec3 point)
+{
+    for (int index = 0; index < macro->snag_count; index++) {
+        struct hs_snag *snag = &macro->snags[index];
+        if (!snag->firm && hs_distance(snag->point, point) < macro->snag_radius_m) {
+            snag->firm = true;
+            touch_snag(macro, snag);
+            return;
+        }
+    }
+    int slot = macro->snag_count;
+    if (slot == HS_MAX_SNAGS) {
+        slot = macro->oldest_snag;
+        macro->oldest_snag = (slot + 1) % HS_MAX_SNAGS;
+        touch_snag(macro, &macro->snags[slot]);
+    } else {
+        macro->snag_count++;
+    }
+    macro->snags[slot] = (struct hs_snag){.point = point};
+    touch_snag(macro, &macro->snags[slot]);
+}
+
+void hs_macro_map_clear_snags(struct hs_macro_map *macro)
+{
+    for (int index = 0; index < macro->snag_count; index++) {
+        touch_snag(macro, &macro->snags[index]);
+    }
+    macro->snag_count = 0;
+    macro->oldest_snag = 0;
+}
+
+const struct hs_volume *hs_macro_map_volume_on(const struct hs_macro_map *macro, hs_vec3 from, hs_vec3 to)
+{
+    struct hs_box box = hs_box_around(from, to, 0);
+    for (int index = 0; index < macro->volume_count; index++) {
+        if (hs_boxes_overlap(&box, &macro->volume_bounds[index]) &&
+            hs_volume_blocks(&macro->volumes[index], from, to, macro->volume_margin_m)) {
+            return &macro->volumes[index];
+        }
+    }
+    return NULL;
+}
+
+struct hs_room hs_macro_map_room(const struct hs_macro_map *macro, hs_vec3 from, hs_vec3 to,
+                                 double limit_m, double enough_m)
+{
+    const struct hs_volume *volume = hs_macro_map_volume_on(macro, from, to);
+    if (volume != NULL) {
+        return (struct hs_room){.nearest = hs_volume_nearest(volume, from)};
+    }
+    struct hs_room room = hs_memory_map_room(macro->memory, from, to, limit_m, enough_m);
+    for (int index = 0; index < macro->snag_count; index++) {
+        const struct hs_snag *snag = &macro->snags[index];
+        if (hs_segment_distance(from, to, snag->point) < macro->snag_radius_m) {
+            room = (struct hs_room){0, snag->firm ? 0 : room.firm_m, snag->point};
+        }
+    }
+    return room;
+}
+
+static double volume_distance_m(const struct hs_volume *volume, hs_vec3 point)
+{
+    return hs_distance(hs_volume_nearest(volume, point), point);
+}
+
+int hs_macro_map_volumes_near(const struct hs_macro_map *macro, hs_vec3 point, double range_m,
+                              struct hs_volume *volumes, int capacity)
+{
+    struct hs_box reach = hs_box_around(point, point, range_m);
+    int count = 0;
+    for (int index = 0; index < macro->volume_count; index++) {
+        if (!hs_boxes_overlap(&reach, &macro->volume_bounds[index])) {
+            continue;
+        }
+        if (count < capacity) {
+            volumes[count++] = macro->volumes[index];
+            continue;
+        }
+        int furthest = -1;
+        double furthest_m = volume_distance_m(&macro->volumes[index], point);
+        for (int slot = 0; slot < capacity; slot++) {
+            double distance_m = volume_distance_m(&volumes[slot], point);
+            if (distance_m > furthest_m) {
+                furthest_m = distance_m;
+                furthest = slot;
+            }
+        }
+        if (furthest >= 0) {
+            volumes[furthest] = macro->volumes[index];
+        }
+    }
+    return count;
+}

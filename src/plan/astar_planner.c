@@ -1,0 +1,276 @@
+#include "plan/astar_planner.h"
+
+#include "plan/astar.h"
+#include "plan/clean_path.h"
+
+enum {
+    MAX_VETOES = 32,
+    START_REACH = 4, /* cells searched each way for a place to start from */
+    START_TRIES = 12,
+    MAX_KEPT_POINTS = 16,
+};
+
+#define VETO_LIFE_NS INT64_C(10000000000)
+
+/* The window leans towards the route by this share of its size. */
+#define LEAN 0.2
+
+/* A new path replaces the previous one when it is cheaper by this much. */
+#define SWITCH_FACTOR 1.04
+#define SWITCH_GAIN_M 0.05
+
+/* The search has arrived if it ends this many voxels from a target on the way. */
+#define NEAR_TARGET_VOXELS 6
+
+struct astar_planner {
+    struct hs_astar_params params;
+    struct hs_window window;
+    struct hs_astar *astar;
+    struct hs_path previous; /* up to its target */
+
+    hs_vec3 vetoes[MAX_VETOES]; /* oldest first */
+    int64_t vetoed_ns[MAX_VETOES];
+    int veto_count;
+};
+
+static void drop_oldest_veto(struct astar_planner *planner)
+{
+    planner->veto_count--;
+    for (int index = 0; index < planner->veto_count; index++) {
+        planner->vetoes[index] = planner->vetoes[index + 1];
+        planner->vetoed_ns[index] = planner->vetoed_ns[index + 1];
+    }
+}
+
+static void veto(void *self, hs_vec3 voxel, int64_t now_ns)
+{
+    struct astar_planner *planner = self;
+    if (planner->veto_count == MAX_VETOES) {
+        drop_oldest_veto(planner);
+    }
+    planner->vetoes[planner->veto_count] = voxel;
+    planner->vetoed_ns[planner->veto_count] = now_ns;
+    planner->veto_count++;
+}
+
+static void fill_window(struct astar_planner *planner, const struct hs_map *map, hs_vec3 vehicle,
+                        const struct hs_route *route, double from_m)
+{
+    double voxel_m = map->extent.voxel_m;
+    double side_m = planner->params.side * voxel_m;
+    double lean_z_m = LEAN * planner->params.height * voxel_m;
+    hs_vec3 ahead = hs_sub(hs_path_at(&route->path, from_m + side_m / 2).point, vehicle);
+    hs_vec3 lean = hs_limit(hs_scale(ahead, 2 * LEAN), LEAN * side_m);
+    lean.z = hs_clamp(lean.z, -lean_z_m, lean_z_m);
+    struct hs_window_contents contents = {
+        .map = map,
+        .vehicle = vehicle,
+        .centre = hs_add(vehicle, lean),
+        .volumes = route->volumes,
+        .volume_count = route->volume_count,
+        .vetoes = planner->vetoes,
+        .veto_count = planner->veto_count,
+    };
+    hs_window_fill(&planner->window, &contents);
+}
+
+struct target {
+    struct hs_place place;
+    hs_vec3 obstruction; /* the first blocked point on the way there, or else the target */
+};
+
+/*
+ * The last point before the route leaves the window. A point that only a blind climb would reach
+ * is passed over, so that the vehicle flies out along a zigzag before it cuts across.
+ */
+static struct target find_target(const struct hs_window *window, const struct hs_path *route,
+                                 hs_vec3 vehicle, double from_m)
+{
+    double voxel_m = window->limits.voxel_m;
+    double slope = 1.15 * hs_plan_max_slope(&window->limits);
+    struct hs_place last = hs_path_at(route, from_m);
+    struct target target = {last, last.point};
+    bool has_target = false;
+    bool obstructed = false;
+    for (int step = 1; step <= 3 * window->grid->nx / 2; step++) {
+        struct hs_place place = hs_path_at(route, from_m + step * voxel_m);
+        struct hs_cell cell = hs_window_cell(window, place.point);
+        if (!hs_grid_contains(window->grid, cell)) {
+            break;
+        }
+        hs_vec3 offset = hs_sub(place.point, vehicle);
+        bool blocked = hs_grid_blocked(window->grid, cell);
+        if (fabs(offset.z) <= slope * hs_norm_xy(offset) + voxel_m ||
+            !hs_window_is_unseen(window, cell)) {
+            target.place = place;
+            has_target = true;
+        }
+        if (blocked && !obstructed) {
+            target.obstruction = place.point;
+            obstructed = true;
+        }
+        if (place.along_m == last.along_m) {
+            break;
+        }
+        last = place;
+    }
+    if (!has_target) {
+        target.place = last;
+    }
+    if (!obstructed) {
+        target.obstruction = target.place.point;
+    }
+    return target;
+}
+
+/* The nearest open cell, leaving out those no further than `beyond_m`. */
+static bool next_open_cell(const struct hs_window *window, hs_vec3 vehicle, double *beyond_m,
+                           struct hs_cell *nearest)
+{
+    const int width = 2 * START_REACH + 1;
+    struct hs_cell middle = hs_window_cell(window, vehicle);
+    double least_m = INFINITY;
+    for (int index = 0; index < width * width * width; index++) {
+        struct hs_cell cell = {middle.x + index % width - START_REACH,
+                               middle.y + index / width % width - START_REACH,
+                               middle.z + index / (width * width) - START_REACH};
+        if (!hs_grid_blocked(window->grid, cell)) {
+            double distance_m = hs_distance(hs_window_point(window, cell), vehicle);
+            if (distance_m > *beyond_m && distance_m < least_m) {
+                least_m = distance_m;
+                *nearest = cell;
+            }
+        }
+    }
+    *beyond_m = least_m;
+    return isfinite(least_m);
+}
+
+/* The vehicle's own cell or, from inside the margin, the nearest one that it can creep out to. */
+static bool find_start(const struct hs_window *window, hs_vec3 vehicle, struct hs_cell *start)
+{
+    *start = hs_window_cell(window, vehicle);
+    if (!hs_grid_blocked(window->grid, *start)) {
+        return true;
+    }
+    double beyond_m = -1;
+    for (int attempt = 0;
+         attempt < START_TRIES && next_open_cell(window, vehicle, &beyond_m, start); attempt++) {
+        if (hs_window_is_clear(window, vehicle, hs_window_point(window, *start))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool turns_at(const struct hs_cell *cell)
+{
+    return cell[1].x - cell->x != cell->x - cell[-1].x ||
+           cell[1].y - cell->y != cell->y - cell[-1].y ||
+           cell[1].z - cell->z != cell->z - cell[-1].z;
+}
+
+/* Appends the corners of the grid path. False if they do not all fit, with one point to spare. */
+static bool append_corners(const struct hs_window *window, const struct hs_astar_result *result,
+                           struct hs_path *path)
+{
+    for (int index = 0; index < result->count; index++) {
+        const struct hs_cell *cell = &result->cells[index];
+        if (index == 0 || index == result->count - 1 || turns_at(cell)) {
+            if (path->count == HS_PATH_MAX_POINTS - 1) {
+                return false;
+            }
+            hs_path_append(path, hs_window_point(window, *cell));
+        }
+    }
+    return true;
+}
+
+static bool is_flyable(const struct hs_window *window, const struct hs_path *path)
+{
+    for (int index = 1; index < path->count; index++) {
+        hs_vec3 point = path->points[index];
+        bool is_corner = index < path->count - 1;
+        if ((is_corner && hs_grid_blocked(window->grid, hs_window_cell(window, point))) ||
+            !hs_window_is_clear(window, path->points[index - 1], point)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Replaces `path` by the previous one, moved to the same ends, if that is about as good. */
+static void keep_previous_if_close(struct astar_planner *planner, struct hs_path *path, double cost)
+{
+    struct hs_path *previous = &planner->previous;
+    if (previous->count >= 2 && previous->count <= MAX_KEPT_POINTS && path->count > 2) {
+        struct hs_place passed = hs_path_nearest(previous, path->points[0], 0, 1);
+        hs_path_remove(previous, 0, passed.segment);
+        previous->points[0] = path->points[0];
+        previous->points[previous->count - 1] = hs_path_end(path);
+        if (is_flyable(&planner->window, previous) &&
+            hs_clean_path(&planner->window, previous) <= SWITCH_FACTOR * cost + SWITCH_GAIN_M) {
+            *path = *previous;
+        }
+    }
+    *previous = *path;
+}
+
+static void plan(void *self, const struct hs_map *map, const struct hs_state *state,
+                 const struct hs_route *route, int64_t now_ns, struct hs_local_plan *out)
+{
+    struct astar_planner *planner = self;
+    const struct hs_window *window = &planner->window;
+    hs_vec3 vehicle = state->pose.position;
+    while (planner->veto_count > 0 && now_ns - planner->vetoed_ns[0] > VETO_LIFE_NS) {
+        drop_oldest_veto(planner);
+    }
+    double from_m = hs_path_nearest(&route->path, vehicle, 0, 2).along_m;
+    fill_window(planner, map, vehicle, route, from_m);
+    struct target target = find_target(window, &route->path, vehicle, from_m);
+    hs_path_begin(&out->path, vehicle);
+    out->cut_short = true;
+    out->obstruction = target.obstruction;
+
+    struct hs_astar_query query = {.goal = hs_window_cell(window, target.place.point),
+                                   .climb_penalty = planner->params.climb_penalty,
+                                   .max_expansions = planner->params.max_expansions};
+    if (!find_start(window, vehicle, &query.start)) {
+        return;
+    }
+    struct hs_astar_result result = hs_astar_search(planner->astar, window->grid, &query);
+    bool whole = append_corners(window, &result, &out->path);
+
+    hs_vec3 end = hs_path_end(&out->path);
+    bool near = whole && hs_distance(end, target.place.point) <=
+                             NEAR_TARGET_VOXELS * window->limits.voxel_m;
+    bool exact = near && hs_window_is_clear(window, end, target.place.point);
+    if (exact) {
+        hs_path_append(&out->path, target.place.point);
+    }
+    keep_previous_if_close(planner, &out->path, hs_clean_path(window, &out->path));
+
+    /* A far target that just misses an opening is no reason to brake: it moves on with the window. */
+    bool far = hs_distance(vehicle, end) > planner->params.side * window->limits.voxel_m / 3;
+    bool is_last = hs_distance(target.place.point, hs_path_end(&route->path)) < 1e-6;
+    out->cut_short = !exact && !(near && far && !is_last);
+    for (int index = target.place.segment + 1; !out->cut_short && index < route->path.count;
+         index++) {
+        hs_path_append(&out->path, route->path.points[index]);
+    }
+}
+
+bool hs_astar_planner_create(struct hs_local_planner *planner, struct hs_arena *arena,
+                             const struct hs_astar_params *params,
+                             const struct hs_plan_limits *limits)
+{
+    struct astar_planner *self = hs_arena_alloc(arena, 1, sizeof *self);
+    if (self == NULL || !hs_window_init(&self->window, arena, limits, params->side, params->height,
+                                        params->clearance_penalty)) {
+        return false;
+    }
+    self->params = *params;
+    self->astar = hs_astar_create(arena, self->window.grid);
+    *planner = (struct hs_local_planner){self, veto, plan};
+    return self->astar != NULL;
+}

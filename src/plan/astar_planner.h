@@ -1,0 +1,22 @@
+/*
+ * The local planner: A* in a window, from the vehicle to where the route leaves the window, then
+ * Clean Path. The rest of the route is appended, so the vehicle does not brake for the window's
+ * edge. The previous path is kept unless it is blocked or clearly worse.
+ */
+#ifndef HS_PLAN_ASTAR_PLANNER_H
+#define HS_PLAN_ASTAR_PLANNER_H
+
+#include "plan/planner.h"
+
+struct hs_astar_params {
+    int side, height; /* of the window, in voxels */
+    int max_expansions;
+    int clearance_penalty, climb_penalty; /* in sixteenths of a move */
+};
+
+/* False when the arena has no memory. */
+bool hs_astar_planner_create(struct hs_local_planner *planner, struct hs_arena *arena,
+                             const struct hs_astar_params *params,
+                             const struct hs_plan_limits *limits);
+
+#endif

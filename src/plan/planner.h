@@ -1,0 +1,76 @@
+/*
+ * What the pipeline asks of a planner. Each is a table of functions over its own state. They are
+ * called from one real-time thread: no allocation, no blocking, and bounded work in each call.
+ */
+#ifndef HS_PLAN_PLANNER_H
+#define HS_PLAN_PLANNER_H
+
+#include "geom/motion.h"
+#include "geom/path.h"
+#include "geom/volume.h"
+#include "map/map.h"
+#include "map/sensor_model.h"
+
+enum {
+    HS_ROUTE_MAX_VOLUMES = 12
+};
+
+/* What both planners know of the vehicle and its airspace. */
+struct hs_plan_limits {
+    double voxel_m;
+    double body_m;   /* the vehicle's radius */
+    double radius_m; /* with its margin */
+    struct hs_band band;
+    struct hs_sight sight;
+};
+
+/* The steepest that a route climbs or sinks, leaving part of the view for the body and its tilt. */
+static inline double hs_plan_max_slope(const struct hs_plan_limits *limits)
+{
+    return 0.6 * hs_min(limits->sight.rise, limits->sight.fall);
+}
+
+enum hs_route_status {
+    HS_ROUTE_PLANNING, /* none yet */
+    HS_ROUTE_FOUND,
+    HS_ROUTE_UNREACHABLE,
+    HS_ROUTE_GOAL_BLOCKED,
+};
+
+struct hs_route {
+    enum hs_route_status status;
+    uint32_t revision; /* changes when the way does, not when the route is trimmed or polished */
+    struct hs_path path;
+    int volume_count; /* the nearest ones, which the sensor may never see */
+    struct hs_volume volumes[HS_ROUTE_MAX_VOLUMES];
+};
+
+struct hs_global_planner {
+    void *self;
+    /* Copies out what it needs, quickly: the snapshot is gone before `plan`. */
+    void (*observe)(void *self, const struct hs_map *map, hs_vec3 position);
+    bool (*add_volume)(void *self, const struct hs_volume *volume);
+    /* NULL drops the goal. */
+    void (*set_goal)(void *self, const struct hs_goal *goal);
+    /* The local planner cannot follow the route past this point. */
+    void (*blocked)(void *self, hs_vec3 point);
+    /* One slice of work. */
+    void (*plan)(void *self, hs_vec3 position, int64_t now_ns, struct hs_route *route);
+};
+
+struct hs_local_plan {
+    struct hs_path path; /* from the vehicle's exact position */
+    bool cut_short;      /* the path ends where the way does, before the end of the route */
+    hs_vec3 obstruction; /* if so, the point of the route that could not be passed */
+};
+
+struct hs_local_planner {
+    void *self;
+    /* The governor would not let the vehicle near this voxel, and looking did not help. */
+    void (*veto)(void *self, hs_vec3 voxel, int64_t now_ns);
+    /* The route has been found. */
+    void (*plan)(void *self, const struct hs_map *map, const struct hs_state *state,
+                 const struct hs_route *route, int64_t now_ns, struct hs_local_plan *plan);
+};
+
+#endif

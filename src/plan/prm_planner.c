@@ -1,0 +1,326 @@
+#include "plan/prm_planner.h"
+
+#include "plan/sampler.h"
+#include "plan/shortcut.h"
+
+enum {
+    MAX_FAILURES = 6,       /* searches in a row, each after more sampling, before giving up */
+    BRIDGE_SAMPLES = 600,   /* after the first failure; twice as many after each further one */
+    REPAIR_SAMPLES = 80,    /* around whatever blocked the route, before searching again */
+    ROUTINE_SAMPLES = 12,   /* of each kind, in each slice */
+    ROUTINE_POLISH = 6,     /* tries in each slice */
+    POLISH_POINTS = 8,      /* routine polish stays near the vehicle */
+    NEW_ROUTE_POLISH = 12,  /* tries for each point */
+};
+
+#define REVIEW_PERIOD_NS INT64_C(700000000)
+#define SIGHT_M 8.0         /* routine samples fall this near the vehicle */
+#define FOCUS_M 3.0         /* and this near a point of interest */
+#define OFF_ROUTE_M 1.5     /* further from the route than this, plan again */
+#define PROGRESS_M 3.0      /* the vehicle is looked for on this much of the route */
+#define SETBACK_M 1.5       /* a rise in cost that is worth a search */
+#define LEAST_GAIN_M 0.5
+#define TURN_BACK_COST_M 3.0
+#define VOLUME_RANGE_M 10.0
+
+/* Far sightings are noted while their noise is under this many voxels. */
+#define NOTE_NOISE 1.75
+
+struct prm {
+    struct hs_prm_params params;
+    struct hs_macro_map macro;
+    struct hs_space space;
+    struct hs_roadmap roadmap;
+    struct hs_roadmap_search search;
+    struct hs_sampler sampler;
+
+    bool has_goal;
+    struct hs_goal goal;
+    hs_vec3 start, aim; /* the vehicle and the goal, moved clear of obstacles */
+    enum hs_route_status status;
+
+    struct hs_path route, rival;
+    uint32_t revision;
+    struct hs_leg route_cost;
+    double searched_cost; /* the least that the route has cost since the last search */
+    hs_vec3 focus;
+
+    bool searching, search_due;
+    int64_t searched_ns;
+    int failures;
+    int repairs_left, bridges_left;
+};
+
+static void observe(void *self, const struct hs_map *map, hs_vec3 position)
+{
+    struct prm *prm = self;
+    hs_memory_map_absorb(prm->macro.memory, map, position);
+}
+
+static bool add_volume(void *self, const struct hs_volume *volume)
+{
+    struct prm *prm = self;
+    return hs_macro_map_add_volume(&prm->macro, volume);
+}
+
+static void set_goal(void *self, const struct hs_goal *goal)
+{
+    struct prm *prm = self;
+    prm->has_goal = goal != NULL;
+    if (goal != NULL) {
+        prm->goal = *goal;
+        prm->focus = goal->position;
+    }
+    prm->status = HS_ROUTE_PLANNING;
+    prm->route.count = 0;
+    prm->searching = false;
+    prm->search_due = true;
+    prm->failures = 0;
+    prm->repairs_left = 0;
+    prm->bridges_left = 0;
+    hs_macro_map_clear_snags(&prm->macro);
+}
+
+static void blocked(void *self, hs_vec3 point)
+{
+    struct prm *prm = self;
+    /* A snag over the start would close every way, not just this one. */
+    double keep_m = 1.05 * prm->macro.snag_radius_m;
+    hs_vec3 offset = hs_sub(point, prm->start);
+    if (hs_norm(offset) < keep_m) {
+        point = hs_advance(prm->start, hs_unit(offset), keep_m);
+    }
+    if (hs_distance(point, prm->start) >= prm->macro.snag_radius_m) {
+        hs_macro_map_add_snag(&prm->macro, point);
+    }
+}
+
+/* False when the goal is so deep in a firm obstacle that no point near enough to it is clear. */
+static bool place_ends(struct prm *prm, hs_vec3 position)
+{
+    struct hs_space *space = &prm->space;
+    prm->start = position;
+    prm->start.z = hs_clamp(position.z, space->band.floor_m, space->band.ceiling_m);
+    hs_space_retract(space, &prm->start, space->needed_m, space->needed_m, true);
+
+    /* Part of the tolerance is left for the controller. */
+    prm->aim = prm->goal.position;
+    double room_m = hs_space_retract(space, &prm->aim, space->needed_m, 0.7 * prm->goal.tolerance_m, true);
+    return room_m >= space->least_m && hs_macro_map_volume_on(&prm->macro, prm->aim, prm->aim) == NULL;
+}
+
+/* Drops what has been flown. Returns how far the vehicle is from what is left. */
+static double trim(struct prm *prm, struct hs_path *route)
+{
+    struct hs_place place = hs_path_nearest(route, prm->start, 0, PROGRESS_M);
+    hs_path_remove(route, 0, place.segment);
+    route->points[0] = place.point;
+    double off_m = hs_distance(place.point, prm->start);
+    if (route->count > 1) {
+        double through = off_m + hs_space_leg(&prm->space, place.point, route->points[1]).cost;
+        double direct = hs_space_new_leg_cost(&prm->space, prm->start, route->points[1]);
+        if (isfinite(direct) && direct <= through) {
+            route->points[0] = prm->start;
+            return 0;
+        }
+    }
+    return off_m;
+}
+
+/* Brings the route up to date with the vehicle and the map, and says when a search is due. */
+static void review(struct prm *prm, int64_t now_ns)
+{
+    struct hs_path *route = &prm->route;
+    if (route->count == 0) {
+        return;
+    }
+    bool whole = hs_distance(hs_path_end(route), prm->aim) <= 2 * prm->goal.tolerance_m;
+    if (whole) {
+        route->count -= route->count > 1;
+        hs_path_insert(route, route->count, prm->aim);
+    }
+    double off_m = trim(prm, route);
+    for (int attempt = 0; attempt < ROUTINE_POLISH; attempt++) {
+        hs_polish(&prm->space, &prm->sampler.random, route, POLISH_POINTS);
+    }
+    prm->route_cost = hs_route_cost(&prm->space, route);
+    if (off_m > OFF_ROUTE_M || (!whole && route->count < HS_PATH_MAX_POINTS / 2)) {
+        prm->route_cost.cost = INFINITY;
+    }
+
+    double cost = prm->route_cost.cost;
+    bool setback = isinf(cost) || cost > prm->searched_cost + SETBACK_M;
+    bool could_gain = (1 - prm->params.switch_gain) * cost - LEAST_GAIN_M >
+                      hs_space_open_cost(prm->start, prm->aim);
+    prm->searched_cost = hs_min(prm->searched_cost, cost);
+    if (prm->searching || prm->search_due) {
+        return;
+    }
+    if (setback && prm->route_cost.doubtful) {
+        prm->focus = prm->route_cost.culprit;
+        prm->repairs_left = REPAIR_SAMPLES;
+    }
+    prm->search_due = setback || (could_gain && now_ns - prm->searched_ns >= REVIEW_PERIOD_NS);
+}
+
+static void sample_routinely(struct prm *prm)
+{
+    struct hs_sampler *sampler = &prm->sampler;
+    for (int sample = 0; sample < ROUTINE_SAMPLES; sample++) {
+        hs_sampler_around(sampler, prm->start, SIGHT_M);
+        hs_sampler_around(sampler, prm->focus, FOCUS_M);
+        if (prm->route.count > 0) {
+            double along_m = hs_random_between(&sampler->random, 0, SIGHT_M);
+            hs_sampler_around(sampler, hs_path_at(&prm->route, along_m).point, FOCUS_M);
+        }
+    }
+}
+
+/* Does the sampling that must come before the next search. True once it is all done. */
+static bool prepare_search(struct prm *prm, int64_t work_limit)
+{
+    struct hs_sampler *sampler = &prm->sampler;
+    if (prm->route.count == 0) {
+        double margin_m = prm->params.margin_m * (1 << hs_min_int(prm->failures, 3));
+        hs_sampler_plan_cover(sampler, hs_box_around(prm->start, prm->aim, margin_m));
+    }
+    while (prm->space.work < work_limit) {
+        if (prm->repairs_left > 0) {
+            prm->repairs_left--;
+            hs_sampler_around(sampler, prm->focus, FOCUS_M);
+        } else if (hs_sampler_cover(sampler)) {
+            continue;
+        } else if (prm->bridges_left > 0) {
+            prm->bridges_left--;
+            hs_sampler_bridge(sampler, &prm->search);
+        } else {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void begin_search(struct prm *prm, int64_t now_ns)
+{
+    struct hs_roadmap_query query = {.start = prm->start, .goal = prm->aim};
+    if (prm->route.count > 0) {
+        query.heading = hs_unit(hs_sub(hs_path_at(&prm->route, 1.5).point, prm->start));
+        query.turn_back_cost_m = TURN_BACK_COST_M;
+    }
+    hs_roadmap_search_begin(&prm->search, &query);
+    prm->searching = true;
+    prm->search_due = false;
+    prm->searched_ns = now_ns;
+}
+
+static void consider_found_way(struct prm *prm, int64_t work_limit)
+{
+    struct hs_path *rival = &prm->rival;
+    hs_shortcut(&prm->space, prm->search.way, prm->search.way_count, rival);
+    trim(prm, rival);
+    for (int attempt = NEW_ROUTE_POLISH * rival->count; attempt > 0 && prm->space.work < work_limit;
+         attempt--) {
+        hs_polish(&prm->space, &prm->sampler.random, rival, rival->count);
+    }
+    struct hs_leg cost = hs_route_cost(&prm->space, rival);
+    double to_beat = (1 - prm->params.switch_gain) * prm->route_cost.cost - LEAST_GAIN_M;
+    if (prm->route.count == 0 || cost.cost <= to_beat) {
+        prm->route = *rival;
+        prm->route_cost = cost;
+        prm->revision++;
+    }
+    prm->searched_cost = prm->route_cost.cost;
+    prm->status = HS_ROUTE_FOUND;
+    prm->failures = 0;
+}
+
+static void note_failure(struct prm *prm)
+{
+    if (prm->route.count > 0 && isfinite(prm->route_cost.cost)) {
+        prm->searched_cost = prm->route_cost.cost;
+        return;
+    }
+    prm->route.count = 0;
+    prm->bridges_left = BRIDGE_SAMPLES << prm->failures;
+    prm->failures++;
+    prm->search_due = true;
+    prm->status = prm->failures < MAX_FAILURES ? HS_ROUTE_PLANNING : HS_ROUTE_UNREACHABLE;
+}
+
+static void start_afresh(struct prm *prm)
+{
+    hs_roadmap_clear(&prm->roadmap);
+    hs_sampler_init(&prm->sampler, &prm->roadmap, prm->sampler.random.state);
+    hs_sampler_plan_cover(&prm->sampler, hs_box_around(prm->start, prm->aim, prm->params.margin_m));
+}
+
+static void work_slice(struct prm *prm, int64_t now_ns)
+{
+    review(prm, now_ns);
+    int64_t work_limit = prm->space.work + prm->params.slice_work;
+    if (!prm->searching) {
+        if (hs_roadmap_is_full(&prm->roadmap)) {
+            start_afresh(prm);
+        }
+        hs_sampler_track(&prm->sampler, prm->start);
+        if (!prm->search_due) {
+            sample_routinely(prm);
+        } else if (prepare_search(prm, work_limit)) {
+            begin_search(prm, now_ns);
+        }
+    }
+    if (prm->searching) {
+        enum hs_search_status status = hs_roadmap_search_run(&prm->search, work_limit);
+        prm->searching = status == HS_SEARCH_RUNNING;
+        if (status == HS_SEARCH_FOUND) {
+            consider_found_way(prm, prm->space.work + prm->params.slice_work / 2);
+        } else if (status == HS_SEARCH_EXHAUSTED) {
+            note_failure(prm);
+        }
+    }
+}
+
+static void plan(void *self, hs_vec3 position, int64_t now_ns, struct hs_route *route)
+{
+    struct prm *prm = self;
+    if (prm->has_goal && (prm->status == HS_ROUTE_PLANNING || prm->status == HS_ROUTE_FOUND)) {
+        if (place_ends(prm, position)) {
+            work_slice(prm, now_ns);
+        } else {
+            prm->status = HS_ROUTE_GOAL_BLOCKED;
+        }
+    }
+    route->status = prm->status;
+    route->revision = prm->revision;
+    route->path = prm->route;
+    route->volume_count = hs_macro_map_volumes_near(&prm->macro, position, VOLUME_RANGE_M,
+                                                    route->volumes, HS_ROUTE_MAX_VOLUMES);
+}
+
+bool hs_prm_planner_create(struct hs_global_planner *planner, struct hs_arena *arena,
+                           const struct hs_prm_params *params, const struct hs_plan_limits *limits,
+                           const struct hs_sensor_model *sensor)
+{
+    struct prm *prm = hs_arena_alloc(arena, 1, sizeof *prm);
+    if (prm == NULL) {
+        return false;
+    }
+    prm->params = *params;
+    prm->space = (struct hs_space){
+        .macro = &prm->macro,
+        .band = limits->band,
+        .max_slope = hs_plan_max_slope(limits),
+        .least_m = limits->radius_m,
+        .needed_m = limits->radius_m + 0.8 * limits->voxel_m,
+        .ample_m = limits->radius_m + 3 * limits->voxel_m,
+        .doubt_cost_m = params->doubt_cost_m,
+    };
+    int blocks = params->memory_mb * (1024 * 1024 / HS_MEMORY_BLOCK_BYTES);
+    double note_range_m = hs_sensor_range_for_noise(sensor, NOTE_NOISE * limits->voxel_m);
+    hs_macro_map_init(&prm->macro, arena, limits->voxel_m, limits->radius_m, blocks, note_range_m);
+    hs_roadmap_init(&prm->roadmap, arena, &prm->space, params->max_nodes);
+    hs_roadmap_search_init(&prm->search, arena, &prm->roadmap);
+    hs_sampler_init(&prm->sampler, &prm->roadmap, 1);
+    *planner = (struct hs_global_planner){prm, observe, add_volume, set_goal, blocked, plan};
+    return !arena->failed;
+}

@@ -1,0 +1,51 @@
+/*
+ * A* over a roadmap, in slices. It prices an edge only when the edge is about to be used. The
+ * roadmap must not grow between begin and the end. One thread. Only init allocates.
+ */
+#ifndef HS_PLAN_ROADMAP_SEARCH_H
+#define HS_PLAN_ROADMAP_SEARCH_H
+
+#include "plan/roadmap.h"
+
+enum {
+    HS_SEARCH_END_LINKS = 32 /* the start and the goal each try this many nearest nodes */
+};
+
+struct hs_roadmap_query {
+    hs_vec3 start, goal;
+    /* A way that leaves against this unit vector costs extra, so that the vehicle keeps on. */
+    hs_vec3 heading;
+    double turn_back_cost_m;
+};
+
+enum hs_search_status {
+    HS_SEARCH_RUNNING,
+    HS_SEARCH_FOUND,
+    HS_SEARCH_EXHAUSTED,
+};
+
+struct hs_roadmap_search {
+    struct hs_roadmap *roadmap;
+    struct hs_roadmap_query query;
+    struct hs_search_mark *marks;
+    struct hs_search_step *heap;
+    int heap_count;
+    uint32_t number;
+
+    /* Once found: the points of the way, start and goal included. */
+    hs_vec3 *way;
+    int way_count;
+};
+
+bool hs_roadmap_search_init(struct hs_roadmap_search *search, struct hs_arena *arena,
+                            struct hs_roadmap *roadmap);
+void hs_roadmap_search_begin(struct hs_roadmap_search *search,
+                             const struct hs_roadmap_query *query);
+
+/* Goes on until the space's work count reaches `work_limit`. */
+enum hs_search_status hs_roadmap_search_run(struct hs_roadmap_search *search, int64_t work_limit);
+
+/* Whether the last search got to this node. */
+bool hs_roadmap_search_reached(const struct hs_roadmap_search *search, int node);
+
+#endif

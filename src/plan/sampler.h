@@ -1,0 +1,40 @@
+/*
+ * Decides where a roadmap's nodes go. Open space gets a thin, even cover. Near obstacles a sample
+ * is pushed to the middle of the gap it fell in, which is what finds doors. The flown track is
+ * kept too, so that the way back is always on the map.
+ *
+ * Each call tries one sample, with bounded work. One thread. No allocation.
+ */
+#ifndef HS_PLAN_SAMPLER_H
+#define HS_PLAN_SAMPLER_H
+
+#include "plan/roadmap_search.h"
+
+struct hs_sampler {
+    struct hs_roadmap *roadmap;
+    struct hs_random random;
+    struct hs_box region;
+    int cover_index, cover_left;
+    double cover_spacing_m;
+    int last_crumb;
+    hs_vec3 last_position;
+};
+
+/* Call again after clearing the roadmap. */
+void hs_sampler_init(struct hs_sampler *sampler, struct hs_roadmap *roadmap, uint64_t seed);
+
+/* Plans an even cover of a region, unless the last one held it. */
+void hs_sampler_plan_cover(struct hs_sampler *sampler, struct hs_box region);
+
+/* False once the cover is done. */
+bool hs_sampler_cover(struct hs_sampler *sampler);
+
+/* Densest at the centre. */
+void hs_sampler_around(struct hs_sampler *sampler, hs_vec3 centre, double radius_m);
+
+/* After a failed search: anywhere near an obstacle, keeping what joins the reached to the rest. */
+void hs_sampler_bridge(struct hs_sampler *sampler, const struct hs_roadmap_search *failed);
+
+void hs_sampler_track(struct hs_sampler *sampler, hs_vec3 position);
+
+#endif

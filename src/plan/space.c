@@ -1,0 +1,98 @@
+#include "plan/space.h"
+
+enum {
+    RETRACT_STEPS = 6,
+    NEAREST_WORK = 10,
+    LEG_WORK = 12,
+    LEG_WORK_PER_M = 3,
+};
+
+/* Added for each metre of height gained or lost. */
+#define CLIMB_COST 0.5
+
+/* Added for a leg with just the room needed, and again for one with the least. */
+#define NARROW_COST_M 1.0
+#define SQUEEZE_COST_M 5.0
+
+/* Any leg may rise this much beyond its slope. */
+#define LEVEL_M 0.05
+
+bool hs_space_is_gentle(const struct hs_space *space, hs_vec3 from, hs_vec3 to)
+{
+    hs_vec3 along = hs_sub(to, from);
+    return fabs(along.z) <= space->max_slope * hs_norm_xy(along) + LEVEL_M;
+}
+
+double hs_space_open_cost(hs_vec3 from, hs_vec3 to)
+{
+    return hs_distance(from, to) + CLIMB_COST * fabs(to.z - from.z);
+}
+
+static double share_lacking(double room_m, double none_at_m, double all_at_m)
+{
+    return hs_clamp((none_at_m - room_m) / (none_at_m - all_at_m), 0, 1);
+}
+
+struct hs_leg hs_space_leg(struct hs_space *space, hs_vec3 from, hs_vec3 to)
+{
+    double length_m = hs_distance(from, to);
+    space->work += LEG_WORK + (int64_t)(LEG_WORK_PER_M * length_m);
+    struct hs_room room = hs_macro_map_room(space->macro, from, to, space->ample_m, space->least_m);
+    struct hs_leg leg = {INFINITY, room.any_m < space->least_m, room.nearest};
+    if (room.firm_m >= space->least_m) {
+        double narrow = share_lacking(room.any_m, space->ample_m, space->needed_m);
+        double squeeze = share_lacking(room.any_m, space->needed_m, space->least_m);
+        /* Short legs share the price of one narrow place between them. */
+        double tightness_m = NARROW_COST_M * narrow * narrow + SQUEEZE_COST_M * squeeze;
+        leg.cost = hs_space_open_cost(from, to) + tightness_m * hs_min(length_m, 1) +
+                   (leg.doubtful ? space->doubt_cost_m : 0);
+    }
+    return leg;
+}
+
+double hs_space_new_leg_cost(struct hs_space *space, hs_vec3 from, hs_vec3 to)
+{
+    return hs_space_is_gentle(space, from, to) ? hs_space_leg(space, from, to).cost : INFINITY;
+}
+
+/* The room at a point, up to `limit_m`, and the direction in which it grows. */
+static double room_at(struct hs_space *space, hs_vec3 point, double limit_m, bool firm_only,
+                      hs_vec3 *away)
+{
+    hs_vec3 nearest;
+    space->work += NEAREST_WORK;
+    *away = (hs_vec3){0};
+    if (!hs_memory_map_nearest(space->macro->memory, point, limit_m, firm_only, &nearest)) {
+        return limit_m;
+    }
+    *away = hs_unit(hs_sub(point, nearest));
+    return hs_distance(point, nearest);
+}
+
+double hs_space_retract(struct hs_space *space, hs_vec3 *point, double wanted_m, double reach_m,
+                        bool firm_only)
+{
+    hs_vec3 origin = *point;
+    hs_vec3 away;
+    double room_m = room_at(space, origin, wanted_m, firm_only, &away);
+    double stride_m = wanted_m;
+    for (int step = 0; step < RETRACT_STEPS && room_m < wanted_m; step++) {
+        stride_m = hs_min(stride_m, wanted_m - room_m + 0.01);
+        hs_vec3 moved = hs_sub(hs_advance(*point, away, stride_m), origin);
+        hs_vec3 trial = hs_add(origin, hs_limit(moved, reach_m));
+        trial.z = hs_clamp(trial.z, hs_min(space->band.floor_m, origin.z),
+                           hs_max(space->band.ceiling_m, origin.z));
+        hs_vec3 trial_away;
+        double trial_m = room_at(space, trial, wanted_m, firm_only, &trial_away);
+        /* Something else is nearer beyond the middle: close in on it by halves. */
+        if (trial_m <= room_m || hs_dot(trial_away, away) < 0) {
+            stride_m /= 2;
+        }
+        if (trial_m > room_m) {
+            *point = trial;
+            room_m = trial_m;
+            away = trial_away;
+        }
+    }
+    return room_m;
+}

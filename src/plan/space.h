@@ -1,0 +1,49 @@
+/*
+ * The macro map as the global planner prices it. Space that has not been seen is free. Costs are
+ * in metres of level flight. One thread; no allocation.
+ */
+#ifndef HS_PLAN_SPACE_H
+#define HS_PLAN_SPACE_H
+
+#include "geom/motion.h"
+#include "map/macro_map.h"
+
+struct hs_space {
+    const struct hs_macro_map *macro;
+    struct hs_band band;
+    double max_slope;
+    /*
+     * Room, measured to voxel centres. `least_m` is a little less than the vehicle needs, so that
+     * a doubtful door is left for the local planner to judge from near.
+     */
+    double least_m, needed_m, ample_m;
+    double doubt_cost_m; /* of passing through what was seen only from afar */
+    int64_t work;        /* counts up, in units of roughly 100 ns */
+};
+
+/* Whether the sensor could see ahead along this leg. */
+bool hs_space_is_gentle(const struct hs_space *space, hs_vec3 from, hs_vec3 to);
+
+/* What a leg costs when nothing is near it. No leg costs less. */
+double hs_space_open_cost(hs_vec3 from, hs_vec3 to);
+
+struct hs_leg {
+    double cost;     /* infinite when a firm obstacle blocks it */
+    bool doubtful;   /* it is blocked, if only by something that is not firm */
+    hs_vec3 culprit; /* if so, by what */
+};
+
+/* Ignores slope and band. */
+struct hs_leg hs_space_leg(struct hs_space *space, hs_vec3 from, hs_vec3 to);
+
+/* The cost of a leg that may replace others: infinite too when it is not gentle. */
+double hs_space_new_leg_cost(struct hs_space *space, hs_vec3 from, hs_vec3 to);
+
+/*
+ * Moves a point away from the obstacles around it, by at most `reach_m` and within the band, until
+ * it has `wanted_m` of room or is midway between them. Returns the room that it then has.
+ */
+double hs_space_retract(struct hs_space *space, hs_vec3 *point, double wanted_m, double reach_m,
+                        bool firm_only);
+
+#endif
