@@ -1,0 +1,30 @@
+/*
+ * How a kind of vehicle stops, as a table of functions over its own state. The control thread
+ * calls them: no allocation, no blocking, bounded work.
+ */
+#ifndef HS_CONTROL_BRAKING_H
+#define HS_CONTROL_BRAKING_H
+
+#include "geom/motion.h"
+#include "geom/path.h"
+
+struct hs_braking {
+    void *self;
+
+    /* This command was in force for the last `elapsed_s`. */
+    void (*commanded)(void *self, hs_vec3 velocity, double elapsed_s);
+
+    /*
+     * Where the vehicle goes if it is given `command` for `hold_s` and then told to stop. False if
+     * it does not come to rest within the model's own bound.
+     */
+    bool (*stop_path)(const void *self, const struct hs_state *state, hs_vec3 command,
+                      double hold_s, struct hs_path *path);
+
+    /* An upper bound for steady flight, from being told `hold_s` from now; and its inverse. */
+    double (*stop_distance_m)(const void *self, hs_vec3 velocity, double hold_s);
+    double (*speed_to_stop_within)(const void *self, hs_vec3 direction, double distance_m,
+                                   double hold_s);
+};
+
+#endif

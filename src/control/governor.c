@@ -1,0 +1,170 @@
+#include "control/governor.h"
+
+enum {
+    SLIDES = 2
+};
+
+/* A command that is stopped this near is bent along the obstacle instead, and a little away. */
+#define SLIDE_RANGE_M 0.25
+#define SLIDE_PUSH 0.15
+
+#define CREEP_MPS 0.3
+
+/* Hovering at the edge of the band is not leaving it. */
+#define BAND_TOLERANCE_M 0.05
+
+struct scene {
+    const struct hs_governor *governor;
+    const struct hs_braking *braking;
+    struct hs_solids solids;
+    struct hs_state state; /* brought forward to the present */
+    double radius_m;
+    double floor_m, ceiling_m;
+    double longest_hold_s;
+};
+
+static double band_room_m(const struct scene *scene, hs_vec3 direction)
+{
+    const struct hs_band *band = &scene->governor->band;
+    double z = scene->state.pose.position.z;
+    return hs_max(direction.z > 0 ? band->ceiling_m - z : z - band->floor_m, 0);
+}
+
+static hs_vec3 within_limits(const struct scene *scene, hs_vec3 velocity)
+{
+    const struct hs_governor *governor = scene->governor;
+    const struct hs_braking *braking = scene->braking;
+    hs_vec3 upright = {0, 0, velocity.z > 0 ? 1 : -1};
+    double climb_mps = braking->speed_to_stop_within(
+        braking->self, upright, band_room_m(scene, upright), scene->longest_hold_s);
+    climb_mps = hs_min(climb_mps, governor->climb_mps);
+    velocity.z = hs_clamp(velocity.z, -climb_mps, climb_mps);
+    return hs_limit(velocity, governor->speed_mps);
+}
+
+/* Slows a velocity until steady flight along it could stop short of the first contact. */
+static hs_vec3 slow_for_contact(const struct scene *scene, hs_vec3 velocity,
+                                struct hs_contact *contact)
+{
+    const struct hs_braking *braking = scene->braking;
+    hs_vec3 position = scene->state.pose.position;
+    hs_vec3 direction = hs_unit(velocity);
+    double stop_m = braking->stop_distance_m(braking->self, velocity, scene->longest_hold_s);
+    *contact = hs_sweep(&scene->solids, position, hs_advance(position, direction, stop_m),
+                        scene->radius_m);
+    if (!contact->touched) {
+        return velocity;
+    }
+    return hs_limit(velocity,
+                    braking->speed_to_stop_within(braking->self, direction, contact->distance_m,
+                                                  scene->longest_hold_s));
+}
+
+static hs_vec3 slide(const struct scene *scene, hs_vec3 velocity, const struct hs_contact *contact)
+{
+    hs_vec3 centre = hs_advance(scene->state.pose.position, hs_unit(velocity), contact->distance_m);
+    struct hs_box cube =
+        hs_box_around(contact->voxel, contact->voxel, scene->solids.extent->voxel_m / 2);
+    hs_vec3 away = hs_unit(hs_sub(centre, hs_box_nearest(&cube, centre)));
+    hs_vec3 along = hs_advance(velocity, away, -hs_min(hs_dot(velocity, away), 0));
+    return within_limits(scene, hs_advance(along, away, SLIDE_PUSH * hs_norm(along)));
+}
+
+/* Of the slowed velocity and its slides, the one that gets furthest in the wanted direction. */
+static hs_vec3 steer(const struct scene *scene, hs_vec3 wanted, struct hs_contact *first)
+{
+    hs_vec3 best = slow_for_contact(scene, wanted, first);
+    struct hs_contact contact = *first;
+    hs_vec3 trial = wanted;
+    for (int attempt = 0; attempt < SLIDES && contact.touched && contact.distance_m < SLIDE_RANGE_M;
+         attempt++) {
+        trial = slide(scene, trial, &contact);
+        hs_vec3 slowed = slow_for_contact(scene, trial, &contact);
+        if (hs_dot(slowed, wanted) > hs_dot(best, wanted)) {
+            best = slowed;
+        }
+    }
+    return best;
+}
+
+static bool stop_is_safe(const struct scene *scene, hs_vec3 command, double hold_s,
+                         struct hs_contact *contact)
+{
+    struct hs_path path;
+    if (!scene->braking->stop_path(scene->braking->self, &scene->state, command, hold_s, &path)) {
+        return false;
+    }
+    for (int index = 1; index < path.count; index++) {
+        hs_vec3 point = path.points[index];
+        struct hs_contact met =
+            hs_sweep(&scene->solids, path.points[index - 1], point, scene->radius_m);
+        if (met.touched) {
+            *contact = met;
+        }
+        if (met.touched || point.z < scene->floor_m || point.z > scene->ceiling_m) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool is_safe(const struct scene *scene, hs_vec3 command, struct hs_contact *contact)
+{
+    return stop_is_safe(scene, command, scene->longest_hold_s, contact) &&
+           stop_is_safe(scene, command, scene->governor->lifetime_s, contact) &&
+           stop_is_safe(scene, command, scene->governor->period_s, contact);
+}
+
+static struct scene scene_of(const struct hs_governor *governor, const struct hs_braking *braking,
+                             const struct hs_map *map, const struct hs_state *state, double age_s)
+{
+    struct scene scene = {
+        .governor = governor,
+        .braking = braking,
+        .solids = hs_solids_not_free(map),
+        .state = *state,
+        .longest_hold_s = governor->lifetime_s + governor->delay_s + age_s,
+    };
+    hs_vec3 position = hs_advance(state->pose.position, state->velocity, age_s);
+    scene.state.pose.position = position;
+    scene.floor_m = hs_min(governor->band.floor_m, position.z) - BAND_TOLERANCE_M;
+    scene.ceiling_m = hs_max(governor->band.ceiling_m, position.z) + BAND_TOLERANCE_M;
+
+    /* A vehicle inside its margin may creep, so long as it gets no nearer than it is. */
+    double room_m = hs_nearest_solid(&scene.solids, position, governor->radius_m).distance_m;
+    scene.radius_m = room_m < governor->radius_m ? hs_max(room_m, governor->body_m) : room_m;
+    return scene;
+}
+
+struct hs_verdict hs_govern(const struct hs_governor *governor, const struct hs_braking *braking,
+                            const struct hs_map *map, const struct hs_state *state, double age_s,
+                            struct hs_setpoint wanted)
+{
+    struct hs_verdict verdict = {0};
+    if (!isfinite(hs_norm(wanted.velocity)) || !hs_finite(wanted.acceleration) ||
+        !isfinite(wanted.yaw_rate)) {
+        return verdict;
+    }
+    verdict.setpoint.yaw_rate = hs_clamp(wanted.yaw_rate, -governor->yaw_rate, governor->yaw_rate);
+
+    struct scene scene = scene_of(governor, braking, map, state, age_s);
+    hs_vec3 velocity = within_limits(&scene, wanted.velocity);
+    if (scene.radius_m <= governor->body_m) {
+        velocity = hs_limit(velocity, CREEP_MPS);
+    }
+    velocity = steer(&scene, velocity, &verdict.contact);
+    verdict.limited = verdict.contact.touched;
+
+    struct hs_contact on_the_way = verdict.contact;
+    if (!is_safe(&scene, velocity, &on_the_way)) {
+        verdict.limited = true;
+        verdict.contact = verdict.contact.touched ? verdict.contact : on_the_way;
+        velocity = hs_scale(velocity, 0.5);
+        if (!is_safe(&scene, velocity, &on_the_way)) {
+            velocity = (hs_vec3){0};
+        }
+    }
+    /* The braking model predicts velocity commands alone, so no feed-forward is let through. */
+    verdict.setpoint.velocity = velocity;
+    return verdict;
+}

@@ -1,0 +1,36 @@
+/*
+ * The safety rule: every command leaves the vehicle able to stop inside space seen to be free.
+ *
+ * A command passes when the vehicle's whole body stays in free voxels along three predicted stops:
+ * after holding the command for one control period, until it expires, and for the link's delay
+ * beyond that. The first of these is what the next period falls back on, so by induction the zero
+ * command, which needs no check, is always safe too.
+ *
+ * Pure. At most three rays and six stop paths are swept, each no longer than a stop from top speed.
+ */
+#ifndef HS_CONTROL_GOVERNOR_H
+#define HS_CONTROL_GOVERNOR_H
+
+#include "control/follower.h"
+#include "map/sweep.h"
+
+struct hs_governor {
+    double body_m;   /* the vehicle's radius */
+    double radius_m; /* with its margin */
+    struct hs_band band;
+    double speed_mps, climb_mps, yaw_rate;
+    double period_s, lifetime_s, delay_s;
+};
+
+struct hs_verdict {
+    struct hs_setpoint setpoint; /* finite and within the limits, whatever was wanted */
+    bool limited;                /* by the map */
+    struct hs_contact contact;   /* what limited it */
+};
+
+/* `state` is `age_s` old. */
+struct hs_verdict hs_govern(const struct hs_governor *governor, const struct hs_braking *braking,
+                            const struct hs_map *map, const struct hs_state *state, double age_s,
+                            struct hs_setpoint wanted);
+
+#endif
