@@ -51,3 +51,9 @@ bool hs_waker_wait(struct hs_waker *waker, int64_t until_ns, int64_t *woken_ns)
     *woken_ns = first_wake_ns != 0 ? first_wake_ns : hs_clock_now_ns();
     return true;
 }
+
+bool hs_waker_take(struct hs_waker *waker)
+{
+    atomic_store(&waker->first_wake_ns, 0);
+    return atomic_exchange(&waker->state, IDLE) == PENDING;
+}

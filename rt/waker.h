@@ -25,4 +25,7 @@ void hs_waker_wake(struct hs_waker *waker, int64_t now_ns);
  */
 bool hs_waker_wait(struct hs_waker *waker, int64_t until_ns, int64_t *woken_ns);
 
+/* The one waiter, when it polls instead: whether it has been woken since it last asked. */
+bool hs_waker_take(struct hs_waker *waker);
+
 #endif

@@ -40,15 +40,6 @@ void hs_path_remove(struct hs_path *path, int index, int count)
     path->timed = false;
 }
 
-bool hs_path_is_sound(const struct hs_path *path)
-{
-    bool sound = path->count >= 0 && path->count <= HS_PATH_MAX_POINTS;
-    for (int index = 0; sound && index < path->count; index++) {
-        sound = hs_finite(path->points[index]);
-    }
-    return sound;
-}
-
 double hs_path_length(const struct hs_path *path)
 {
     double length_m = 0;

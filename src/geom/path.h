@@ -32,9 +32,6 @@ bool hs_path_append(struct hs_path *path, hs_vec3 point);
 bool hs_path_insert(struct hs_path *path, int index, hs_vec3 point);
 void hs_path_remove(struct hs_path *path, int index, int count);
 
-/* Whether the count is in range and every point is finite. */
-bool hs_path_is_sound(const struct hs_path *path);
-
 double hs_path_length(const struct hs_path *path);
 
 /* The rest need at least one point. */

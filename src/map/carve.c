@@ -2,8 +2,8 @@
 #include "map/observation.h"
 
 enum {
-    PLANES = 5,         /* four sides and the far end */
-    GAP_UNTRUSTED = 2,  /* in `has_gap`: something too near to measure may be the cause */
+    PLANES = 5,           /* four sides and the far end */
+    GAP_UNTRUSTED = 2,    /* in `has_gap`: something too near to measure may be the cause */
     MAX_NEAR_VOXELS = 24, /* each way: bounds the search of the blind range */
 };
 
@@ -131,7 +131,8 @@ static void view_planes(const struct hs_view *view, double voxel_m, double far_m
     planes[1] = (struct plane){hs_unit((hs_vec3){view->width - cells->cx, -cells->fx, 0}),
                                view->open_right ? seam_m : inset_m};
     planes[2] = (struct plane){hs_unit((hs_vec3){cells->cy, 0, cells->fy}), inset_m};
-    planes[3] = (struct plane){hs_unit((hs_vec3){view->height - cells->cy, 0, -cells->fy}), inset_m};
+    planes[3] =
+        (struct plane){hs_unit((hs_vec3){view->height - cells->cy, 0, -cells->fy}), inset_m};
     planes[4] = (struct plane){{-1, 0, 0}, -far_m};
 }
 
@@ -178,8 +179,9 @@ static void carve_columns(struct hs_observation *observation, const struct hs_ex
     hs_vec3 rise = in_view(axes, (hs_vec3){0, 0, voxel_m});
     const struct hs_intrinsics *cells = &view->cells;
     const struct hs_free_image image = {
-        view->depth_m,    cells->width,     cells->height,
-        (float)cells->fx, (float)cells->fy, (float)cells->cx,
+        view->depth_m,    cells->width,
+        cells->height,    (float)cells->fx,
+        (float)cells->fy, (float)cells->cx,
         (float)cells->cy, {(float)rise.x, (float)rise.y, (float)rise.z}};
 
     struct plane planes[PLANES];

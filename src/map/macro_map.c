@@ -65,7 +65,8 @@ void hs_macro_map_clear_snags(struct hs_macro_map *macro)
     macro->oldest_snag = 0;
 }
 
-const struct hs_volume *hs_macro_map_volume_on(const struct hs_macro_map *macro, hs_vec3 from, hs_vec3 to)
+const struct hs_volume *hs_macro_map_volume_on(const struct hs_macro_map *macro, hs_vec3 from,
+                                               hs_vec3 to)
 {
     struct hs_box box = hs_box_around(from, to, 0);
     for (int index = 0; index < macro->volume_count; index++) {

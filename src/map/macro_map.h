@@ -41,7 +41,8 @@ void hs_macro_map_add_snag(struct hs_macro_map *macro, hs_vec3 point);
 void hs_macro_map_clear_snags(struct hs_macro_map *macro);
 
 /* A volume whose margin the segment enters, or NULL. */
-const struct hs_volume *hs_macro_map_volume_on(const struct hs_macro_map *macro, hs_vec3 from, hs_vec3 to);
+const struct hs_volume *hs_macro_map_volume_on(const struct hs_macro_map *macro, hs_vec3 from,
+                                               hs_vec3 to);
 
 /* As hs_memory_map_room. Near a volume or a snag there is no room at all. */
 struct hs_room hs_macro_map_room(const struct hs_macro_map *macro, hs_vec3 from, hs_vec3 to,

@@ -8,7 +8,8 @@
 #include "map/extent.h"
 #include "rt/arena.h"
 
-/* One bit a voxel each. A voxel in none is unknown. Each of the last three lies in the one above. */
+/* One bit a voxel each. A voxel in none is unknown. Each of the last three lies in the one above.
+ */
 enum hs_layer {
     HS_LAYER_FREE,     /* recently seen to be empty, and not hit since */
     HS_LAYER_HIT,      /* any evidence of an obstacle, be it one return */

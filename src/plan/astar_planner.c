@@ -242,15 +242,16 @@ static void plan(void *self, const struct hs_map *map, const struct hs_state *st
     bool whole = append_corners(window, &result, &out->path);
 
     hs_vec3 end = hs_path_end(&out->path);
-    bool near = whole && hs_distance(end, target.place.point) <=
-                             NEAR_TARGET_VOXELS * window->limits.voxel_m;
+    bool near = whole &&
+                hs_distance(end, target.place.point) <= NEAR_TARGET_VOXELS * window->limits.voxel_m;
     bool exact = near && hs_window_is_clear(window, end, target.place.point);
     if (exact) {
         hs_path_append(&out->path, target.place.point);
     }
     keep_previous_if_close(planner, &out->path, hs_clean_path(window, &out->path));
 
-    /* A far target that just misses an opening is no reason to brake: it moves on with the window. */
+    /* A far target that just misses an opening is no reason to brake: it moves on with the window.
+     */
     bool far = hs_distance(vehicle, end) > planner->params.side * window->limits.voxel_m / 3;
     bool is_last = hs_distance(target.place.point, hs_path_end(&route->path)) < 1e-6;
     out->cut_short = !exact && !(near && far && !is_last);

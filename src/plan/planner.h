@@ -30,6 +30,16 @@ static inline double hs_plan_max_slope(const struct hs_plan_limits *limits)
     return 0.6 * hs_min(limits->sight.rise, limits->sight.fall);
 }
 
+/* Whether a path from a planner is safe to read: it has points, and all of them are on the map. */
+static inline bool hs_path_is_plannable(const struct hs_path *path)
+{
+    bool sound = path->count >= 1 && path->count <= HS_PATH_MAX_POINTS;
+    for (int index = 0; sound && index < path->count; index++) {
+        sound = hs_mappable(path->points[index]);
+    }
+    return sound;
+}
+
 enum hs_route_status {
     HS_ROUTE_PLANNING, /* none yet */
     HS_ROUTE_FOUND,

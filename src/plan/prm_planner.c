@@ -4,21 +4,21 @@
 #include "plan/shortcut.h"
 
 enum {
-    MAX_FAILURES = 6,       /* searches in a row, each after more sampling, before giving up */
-    BRIDGE_SAMPLES = 600,   /* after the first failure; twice as many after each further one */
-    REPAIR_SAMPLES = 80,    /* around whatever blocked the route, before searching again */
-    ROUTINE_SAMPLES = 12,   /* of each kind, in each slice */
-    ROUTINE_POLISH = 6,     /* tries in each slice */
-    POLISH_POINTS = 8,      /* routine polish stays near the vehicle */
-    NEW_ROUTE_POLISH = 12,  /* tries for each point */
+    MAX_FAILURES = 6,      /* searches in a row, each after more sampling, before giving up */
+    BRIDGE_SAMPLES = 600,  /* after the first failure; twice as many after each further one */
+    REPAIR_SAMPLES = 80,   /* around whatever blocked the route, before searching again */
+    ROUTINE_SAMPLES = 12,  /* of each kind, in each slice */
+    ROUTINE_POLISH = 6,    /* tries in each slice */
+    POLISH_POINTS = 8,     /* routine polish stays near the vehicle */
+    NEW_ROUTE_POLISH = 12, /* tries for each point */
 };
 
 #define REVIEW_PERIOD_NS INT64_C(700000000)
-#define SIGHT_M 8.0         /* routine samples fall this near the vehicle */
-#define FOCUS_M 3.0         /* and this near a point of interest */
-#define OFF_ROUTE_M 1.5     /* further from the route than this, plan again */
-#define PROGRESS_M 3.0      /* the vehicle is looked for on this much of the route */
-#define SETBACK_M 1.5       /* a rise in cost that is worth a search */
+#define SIGHT_M 8.0     /* routine samples fall this near the vehicle */
+#define FOCUS_M 3.0     /* and this near a point of interest */
+#define OFF_ROUTE_M 1.5 /* further from the route than this, plan again */
+#define PROGRESS_M 3.0  /* the vehicle is looked for on this much of the route */
+#define SETBACK_M 1.5   /* a rise in cost that is worth a search */
 #define LEAST_GAIN_M 0.5
 #define TURN_BACK_COST_M 3.0
 #define VOLUME_RANGE_M 10.0
@@ -105,8 +105,10 @@ static bool place_ends(struct prm *prm, hs_vec3 position)
 
     /* Part of the tolerance is left for the controller. */
     prm->aim = prm->goal.position;
-    double room_m = hs_space_retract(space, &prm->aim, space->needed_m, 0.7 * prm->goal.tolerance_m, true);
-    return room_m >= space->least_m && hs_macro_map_volume_on(&prm->macro, prm->aim, prm->aim) == NULL;
+    double room_m =
+        hs_space_retract(space, &prm->aim, space->needed_m, 0.7 * prm->goal.tolerance_m, true);
+    return room_m >= space->least_m &&
+           hs_macro_map_volume_on(&prm->macro, prm->aim, prm->aim) == NULL;
 }
 
 /* Drops what has been flown. Returns how far the vehicle is from what is left. */

@@ -12,8 +12,8 @@ enum {
 bool hs_roadmap_init(struct hs_roadmap *roadmap, struct hs_arena *arena, struct hs_space *space,
                      int max_nodes)
 {
-    *roadmap = (struct hs_roadmap){.space = space,
-                                   .edge_capacity = max_nodes * HS_ROADMAP_EDGES_PER_NODE};
+    *roadmap =
+        (struct hs_roadmap){.space = space, .edge_capacity = max_nodes * HS_ROADMAP_EDGES_PER_NODE};
     hs_kd_tree_init(&roadmap->tree, arena, max_nodes, HEIGHT_WEIGHT);
     roadmap->nodes = hs_arena_alloc(arena, (size_t)max_nodes, sizeof *roadmap->nodes);
     roadmap->edges = hs_arena_alloc(arena, (size_t)roadmap->edge_capacity, sizeof *roadmap->edges);

@@ -154,7 +154,8 @@ static void expand(struct hs_roadmap_search *search, const struct hs_search_step
         } else if (hs_roadmap_price_is_current(roadmap, edge)) {
             offer(search, step->node, other, link->cost, HS_ROADMAP_NONE);
         } else {
-            double least = hs_space_open_cost(point_of(search, step->node), point_of(search, other));
+            double least =
+                hs_space_open_cost(point_of(search, step->node), point_of(search, other));
             offer(search, step->node, other, least, edge);
         }
         edge = link->next[side];

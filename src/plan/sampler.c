@@ -75,9 +75,9 @@ bool hs_sampler_cover(struct hs_sampler *sampler)
     struct hs_roadmap *roadmap = sampler->roadmap;
     int index = ++sampler->cover_index;
     hs_vec3 size = hs_sub(sampler->region.max, sampler->region.min);
-    hs_vec3 point = hs_add(sampler->region.min,
-                           (hs_vec3){size.x * halton(index, 2), size.y * halton(index, 3),
-                                     size.z * halton(index, 5)});
+    hs_vec3 point =
+        hs_add(sampler->region.min, (hs_vec3){size.x * halton(index, 2), size.y * halton(index, 3),
+                                              size.z * halton(index, 5)});
     if (hs_space_leg(roadmap->space, point, point).doubtful) {
         return true;
     }

@@ -36,8 +36,8 @@ static void price_clearance(struct hs_window *window, int most)
     for (int distance2 = 0; distance2 <= HS_CLEARANCE_FAR; distance2++) {
         double share = (HS_CLEARANCE_REACH - sqrt(distance2)) / (HS_CLEARANCE_REACH - fits);
         share = hs_min(share, 1);
-        window->penalties[distance2] = (uint8_t)hs_min(round(most * share * share),
-                                                       HS_GRID_MAX_PENALTY - UNSEEN_PENALTY);
+        window->penalties[distance2] =
+            (uint8_t)hs_min(round(most * share * share), HS_GRID_MAX_PENALTY - UNSEEN_PENALTY);
     }
 }
 
@@ -208,8 +208,9 @@ static void price_cells(struct hs_window *window, const struct hs_window_content
             bool mapped = hs_extent_has_column(&map->extent, map_x, map_y);
             uint64_t open = mapped ? ((allowed & ~window->blocked[index]) >> first) & in_grid : 0;
             uint64_t unseen = window->unseen[index] >> first;
-            const uint8_t *clearance =
-                map->clearance + hs_column_index(&map->extent, map_x, map_y) * HS_MAP_HEIGHT + first;
+            const uint8_t *clearance = map->clearance +
+                                       hs_column_index(&map->extent, map_x, map_y) * HS_MAP_HEIGHT +
+                                       first;
             uint8_t *costs = hs_grid_column(grid, x, y);
             memset(costs, HS_GRID_BLOCKED, (size_t)grid->nz);
             for (; open != 0; open &= open - 1) {

@@ -59,7 +59,8 @@ bool hs_window_is_unseen(const struct hs_window *window, struct hs_cell cell);
 /* Line of sight for the whole vehicle. From inside its margin, it only has to get no nearer. */
 bool hs_window_is_clear(const struct hs_window *window, hs_vec3 from, hs_vec3 to);
 
-/* A straight line's cost in metres, as the search would price it; blocked cells count as dearest. */
+/* A straight line's cost in metres, as the search would price it; blocked cells count as dearest.
+ */
 double hs_window_line_cost(const struct hs_window *window, hs_vec3 from, hs_vec3 to);
 
 #endif

@@ -1,0 +1,128 @@
+/* What follows from the settings. */
+#include "pipeline/config.h"
+
+#include "rt/clock.h"
+
+/* A stereo camera needs two pixels across an obstacle to match it; a lidar needs one beam. */
+#define CAMERA_PIXELS_TO_SHOW 2
+
+const char *hs_stage_name(enum hs_stage stage)
+{
+    static const char *const names[HS_STAGE_COUNT] = {
+        [HS_STAGE_INGEST] = "ingest",
+        [HS_STAGE_LOCAL] = "local",
+        [HS_STAGE_GLOBAL] = "global",
+        [HS_STAGE_CONTROL] = "control",
+    };
+    return names[stage];
+}
+
+int64_t hs_config_deadline_ns(const struct hs_config *config, enum hs_stage stage)
+{
+    const double rates_hz[HS_STAGE_COUNT] = {
+        [HS_STAGE_INGEST] = config->sensor.rate_hz,
+        [HS_STAGE_LOCAL] = config->rt.local_hz,
+        [HS_STAGE_GLOBAL] = config->rt.global_hz,
+        [HS_STAGE_CONTROL] = config->rt.control_hz,
+    };
+    return hs_nanoseconds(1 / rates_hz[stage]);
+}
+
+struct hs_sensor_model hs_config_sensor(const struct hs_config *config)
+{
+    hs_vec3 turn = config->sensor.mount_deg;
+    struct hs_sensor_model sensor = {
+        .mount = {config->sensor.mount_m,
+                  hs_quat_from_euler(hs_radians(turn.x), hs_radians(turn.y), hs_radians(turn.z))},
+        .min_range_m = config->sensor.min_range_m,
+        .max_range_m = config->sensor.max_range_m,
+        .min_return_share = config->sensor.min_return_share,
+    };
+    double rays_to_show = 1;
+    if (config->sensor.kind == HS_SENSOR_CAMERA) {
+        sensor.hfov_rad = hs_radians(config->camera.hfov_deg);
+        sensor.up_rad = sensor.down_rad = hs_radians(config->camera.vfov_deg) / 2;
+        sensor.beam_rad = hs_max(2 * tan(sensor.hfov_rad / 2) / config->camera.width,
+                                 2 * tan(sensor.up_rad) / config->camera.height);
+        sensor.noise_per_m2 = config->camera.noise_per_m2;
+        rays_to_show = CAMERA_PIXELS_TO_SHOW;
+    } else {
+        sensor.hfov_rad = hs_radians(config->lidar.hfov_deg);
+        sensor.up_rad = hs_radians(config->lidar.up_deg);
+        sensor.down_rad = hs_radians(config->lidar.down_deg);
+        sensor.beam_rad = hs_radians(config->lidar.beam_deg);
+        sensor.noise_m = config->lidar.noise_m;
+    }
+    double shows_m = config->sensor.min_obstacle_m / (rays_to_show * sensor.beam_rad);
+    sensor.clear_range_m = hs_min(sensor.max_range_m, shows_m);
+    sensor.no_return_range_m = hs_min(config->sensor.no_return_range_m, sensor.clear_range_m);
+    return sensor;
+}
+
+static double radius_m(const struct hs_config *config)
+{
+    return config->vehicle.radius_m + config->vehicle.margin_m;
+}
+
+double hs_config_top_speed_mps(const struct hs_config *config)
+{
+    int mapped_voxels = config->map.side / 2 - HS_MAP_SLACK;
+    double reach_m =
+        hs_min(hs_config_sensor(config).clear_range_m, mapped_voxels * config->map.voxel_m);
+    double hold_s =
+        config->safety.map_timeout_s + config->safety.command_lifetime_s + config->braking_delay_s;
+    struct hs_copter_braking model;
+    struct hs_braking braking = hs_copter_braking(&model, &config->braking);
+    double safe_mps = braking.speed_to_stop_within(braking.self, (hs_vec3){1, 0, 0},
+                                                   reach_m - radius_m(config), hold_s);
+    return hs_min(config->vehicle.speed_mps, safe_mps);
+}
+
+struct hs_plan_limits hs_config_plan_limits(const struct hs_config *config)
+{
+    struct hs_sensor_model sensor = hs_config_sensor(config);
+    return (struct hs_plan_limits){
+        .voxel_m = config->map.voxel_m,
+        .body_m = config->vehicle.radius_m,
+        .radius_m = radius_m(config),
+        .band = config->flight.band,
+        .sight = hs_sight_of(&sensor, config->map.voxel_m),
+    };
+}
+
+struct hs_pursuit_limits hs_config_pursuit_limits(const struct hs_config *config)
+{
+    struct hs_sensor_model sensor = hs_config_sensor(config);
+    return (struct hs_pursuit_limits){
+        .speed_mps = hs_config_top_speed_mps(config),
+        .climb_mps = config->vehicle.climb_mps,
+        .yaw_rate = hs_radians(config->vehicle.yaw_rate_dps),
+        .radius_m = radius_m(config),
+        .hfov_rad = sensor.hfov_rad,
+        .view_yaw_rad = hs_quat_yaw(sensor.mount.attitude),
+    };
+}
+
+struct hs_governor hs_config_governor(const struct hs_config *config)
+{
+    return (struct hs_governor){
+        .body_m = config->vehicle.radius_m,
+        .radius_m = radius_m(config),
+        .band = config->flight.band,
+        .speed_mps = hs_config_top_speed_mps(config),
+        .climb_mps = config->vehicle.climb_mps,
+        .yaw_rate = hs_radians(config->vehicle.yaw_rate_dps),
+        .period_s = 1 / config->rt.control_hz,
+        .lifetime_s = config->safety.command_lifetime_s,
+        .delay_s = config->braking_delay_s,
+    };
+}
+
+struct hs_goal hs_config_goal(const struct hs_config *config, hs_vec3 position)
+{
+    return (struct hs_goal){
+        .position = position,
+        .tolerance_m = config->flight.goal_tolerance_m,
+        .heading_tolerance_rad = hs_radians(config->flight.heading_tolerance_deg),
+    };
+}

@@ -1,0 +1,127 @@
+/* Settings that are each in range but cannot hold together. */
+#include "pipeline/config.h"
+
+#include "plan/window.h"
+
+#define LEAST_VIEW_SLOPE 0.1
+
+struct rule {
+    bool broken;
+    const char *first, *second, *why;
+};
+
+static bool check_rules(const struct hs_settings *settings, const struct rule *rules, size_t count,
+                        struct hs_error *error)
+{
+    for (const struct rule *rule = rules; rule < rules + count; rule++) {
+        if (rule->broken) {
+            return hs_settings_conflict(settings, rule->first, rule->second, rule->why, error);
+        }
+    }
+    return true;
+}
+
+static bool check_geometry(const struct hs_settings *settings, struct hs_error *error)
+{
+    const struct hs_config *config = settings->target;
+    struct hs_plan_limits limits = hs_config_plan_limits(config);
+    double radius_voxels = limits.radius_m / limits.voxel_m;
+    double blind_m = hs_sight_blind_radius_m(&limits.sight, limits.radius_m + limits.voxel_m);
+    const struct rule rules[] = {
+        {limits.band.ceiling_m - limits.band.floor_m < limits.voxel_m, "flight.floor_m",
+         "flight.ceiling_m", "the ceiling must be at least one voxel above the floor"},
+        {config->vehicle.margin_m < limits.voxel_m / 2, "vehicle.margin_m", "map.voxel_m",
+         "the margin must be at least half a voxel, since a hidden surface can reach that far into "
+         "a free one"},
+        {radius_voxels > HS_WINDOW_MAX_PAD - 1, "vehicle.radius_m", "map.voxel_m",
+         "the radius with its margin must be at most 11 voxels"},
+        {config->local.side > config->map.side / 2, "local.side", "map.side",
+         "the search window must be at most half as wide as the map"},
+        {config->local.side < 4 * radius_voxels, "local.side", "vehicle.radius_m",
+         "the search window must be at least twice as wide as the vehicle"},
+        {config->local.side * limits.voxel_m < 2 * blind_m, "local.side", "map.voxel_m",
+         "the search window must reach past the part of the flight level that the sensor cannot "
+         "see"},
+        {config->flight.goal_tolerance_m < limits.voxel_m, "flight.goal_tolerance_m", "map.voxel_m",
+         "the tolerance must be at least one voxel"},
+    };
+    return check_rules(settings, rules, sizeof rules / sizeof rules[0], error);
+}
+
+static bool check_sensor(const struct hs_settings *settings, struct hs_error *error)
+{
+    const struct hs_config *config = settings->target;
+    struct hs_sensor_model sensor = hs_config_sensor(config);
+    struct hs_sight sight = hs_sight_of(&sensor, config->map.voxel_m);
+    bool is_camera = config->sensor.kind == HS_SENSOR_CAMERA;
+    const char *upper = is_camera ? "camera.vfov_deg" : "lidar.up_deg";
+    const char *lower = is_camera ? "camera.vfov_deg" : "lidar.down_deg";
+    const char *level = "the sensor must see at least 7 degrees above and below level";
+    double least_reach_m = 2 * (config->vehicle.radius_m + config->vehicle.margin_m);
+    const struct rule rules[] = {
+        {sensor.min_range_m >= sensor.max_range_m / 2, "sensor.min_range_m", "sensor.max_range_m",
+         "the minimum range must be under half the maximum"},
+        {config->sensor.no_return_range_m > sensor.max_range_m, "sensor.no_return_range_m",
+         "sensor.max_range_m", "a ray with no return says nothing beyond the sensor's range"},
+        {sensor.min_range_m > 12 * config->map.voxel_m, "sensor.min_range_m", "map.voxel_m",
+         "the minimum range must be at most 12 voxels"},
+        {sight.rise < LEAST_VIEW_SLOPE, "sensor.mount_deg", upper, level},
+        {sight.fall < LEAST_VIEW_SLOPE, "sensor.mount_deg", lower, level},
+        {hs_norm(sensor.mount.position) > config->vehicle.radius_m, "sensor.mount_m",
+         "vehicle.radius_m", "the sensor must lie within the vehicle's radius"},
+        {is_camera && config->camera.width * config->camera.height > config->sensor.max_points,
+         "camera.width", "sensor.max_points", "the image has more pixels than a frame may hold"},
+        {sensor.max_range_m < least_reach_m, "sensor.max_range_m", "vehicle.radius_m",
+         "the sensor must see at least the vehicle's width ahead"},
+        {sensor.clear_range_m < least_reach_m, "sensor.min_obstacle_m",
+         is_camera ? "camera.width" : "lidar.beam_deg",
+         "an obstacle that thin would show only when it is too near to stop for"},
+    };
+    return check_rules(settings, rules, sizeof rules / sizeof rules[0], error);
+}
+
+static bool check_timing(const struct hs_settings *settings, struct hs_error *error)
+{
+    const struct hs_config *config = settings->target;
+    const int *priorities = config->rt.priorities;
+    const char *periods = "the time must span at least two periods";
+    const char *highest = "the control thread must have the highest priority";
+    const char *too_slow = "a stop from top speed must take under 4 s";
+    const double longest_s = HS_COPTER_LONGEST_STOP_S / 2;
+    const struct rule rules[] = {
+        {config->safety.command_lifetime_s * config->rt.control_hz < 2, "safety.command_lifetime_s",
+         "rt.control_hz", periods},
+        {config->safety.path_timeout_s * config->rt.local_hz < 2, "safety.path_timeout_s",
+         "rt.local_hz", periods},
+        {config->safety.route_timeout_s * config->rt.global_hz < 2, "safety.route_timeout_s",
+         "rt.global_hz", periods},
+        {config->safety.map_timeout_s * config->sensor.rate_hz < 2, "safety.map_timeout_s",
+         "sensor.rate_hz", periods},
+        {hs_config_top_speed_mps(config) > longest_s * config->braking.accel_mps2,
+         "vehicle.speed_mps", "braking.accel_mps2", too_slow},
+        {config->vehicle.climb_mps > longest_s * config->braking.climb_accel_mps2,
+         "vehicle.climb_mps", "braking.climb_accel_mps2", too_slow},
+        {hs_max(config->braking.accel_mps2, config->braking.climb_accel_mps2) >
+             config->braking.jerk_mps3,
+         "braking.accel_mps2", "braking.jerk_mps3", "full braking must be reached within 1 s"},
+        {priorities[HS_STAGE_LOCAL] >= priorities[HS_STAGE_CONTROL], "rt.local_priority",
+         "rt.control_priority", highest},
+        {priorities[HS_STAGE_INGEST] >= priorities[HS_STAGE_CONTROL], "rt.ingest_priority",
+         "rt.control_priority", highest},
+        {priorities[HS_STAGE_GLOBAL] >= priorities[HS_STAGE_CONTROL], "rt.global_priority",
+         "rt.control_priority", highest},
+    };
+    return check_rules(settings, rules, sizeof rules / sizeof rules[0], error);
+}
+
+bool hs_config_check(const struct hs_settings *settings, struct hs_error *error)
+{
+    const struct hs_config *config = settings->target;
+    int side = config->map.side;
+    if ((side & (side - 1)) != 0) {
+        return hs_fail(error, "%s: map.side is %d, and must be 64, 128, 256, 512 or 1024",
+                       hs_settings_origin(settings, "map.side"), side);
+    }
+    return check_sensor(settings, error) && check_geometry(settings, error) &&
+           check_timing(settings, error);
+}

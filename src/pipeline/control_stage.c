@@ -1,0 +1,210 @@
+/* One command each period: the supervisor says whether to move, the follower how, the governor how
+ * far. */
+#include "control/lookout.h"
+#include "pipeline/stages.h"
+#include "rt/clock.h"
+
+#define ARRIVED_MPS 0.08
+#define ARRIVED_RADPS 0.1
+#define STUCK_WITHIN_M 1.0
+
+/* At a dead end this near, the vehicle faces whatever closed the way. */
+#define FACE_OBSTRUCTION_M 0.4
+
+struct control {
+    struct hs_wiring *wiring;
+    const struct hs_config *config;
+    struct hs_pursuit pursuit;
+    struct hs_follower follower;
+    struct hs_copter_braking copter;
+    struct hs_braking braking;
+    struct hs_governor governor;
+    struct hs_lookout lookout;
+
+    bool engaged, has_state, has_path, is_new_path;
+    struct hs_state state;
+    struct hs_goal goal;
+    struct hs_path_message path;
+    int64_t goal_set_ns;
+    struct hs_command command; /* the last one sent */
+
+    hs_vec3 anchor; /* where it last made progress */
+    double anchored_s;
+};
+
+static uint16_t take_orders(struct control *control, int64_t now_ns, struct hs_facts *facts)
+{
+    struct hs_ring *ring = control->wiring->orders[HS_STAGE_CONTROL];
+    size_t waiting = hs_ring_waiting(ring);
+    struct hs_order order;
+    for (size_t index = 0; index < waiting && hs_ring_pop(ring, &order); index++) {
+        if (order.kind == HS_ORDER_ENGAGE) {
+            control->engaged = true;
+            continue;
+        }
+        facts->holds[HS_REASON_NEW_GOAL] = order.kind == HS_ORDER_GOAL;
+        facts->holds[HS_REASON_CANCELLED] = order.kind == HS_ORDER_CANCEL;
+        control->goal = order.goal;
+        control->goal_set_ns = now_ns;
+        control->command.goal_number = order.goal_number;
+        control->anchored_s = 0;
+    }
+    return (uint16_t)waiting;
+}
+
+/* A stamp from the future is as bad as an old one: its clock is not ours. */
+static bool is_stale(int64_t stamp_ns, int64_t now_ns, double timeout_s)
+{
+    return fabs(hs_seconds(now_ns - stamp_ns)) > timeout_s;
+}
+
+static bool is_at_goal(const struct hs_state *state, const struct hs_goal *goal)
+{
+    double turn_rad = hs_wrap_angle(goal->heading_rad - hs_quat_yaw(state->pose.attitude));
+    bool facing = !goal->has_heading || (fabs(turn_rad) <= goal->heading_tolerance_rad &&
+                                         fabs(state->yaw_rate) <= ARRIVED_RADPS);
+    return facing && hs_distance(state->pose.position, goal->position) <= goal->tolerance_m &&
+           hs_norm(state->velocity) <= ARRIVED_MPS;
+}
+
+static void gather_facts(const struct control *control, const struct hs_map *map, int64_t now_ns,
+                         struct hs_facts *facts)
+{
+    const struct hs_config *config = control->config;
+    const struct hs_path_message *path = &control->path;
+    bool *holds = facts->holds;
+    bool for_this_goal = control->has_path && path->goal_number == control->command.goal_number;
+    enum hs_route_status route = for_this_goal ? path->status : HS_ROUTE_PLANNING;
+    int64_t path_ns = for_this_goal ? path->stamp_ns : control->goal_set_ns;
+    int64_t route_ns = for_this_goal ? path->route_stamp_ns : control->goal_set_ns;
+
+    holds[HS_REASON_NOT_ENGAGED] = !control->engaged;
+    holds[HS_REASON_POSE_STALE] = !control->has_state || is_stale(control->state.stamp_ns, now_ns,
+                                                                  config->safety.pose_timeout_s);
+    holds[HS_REASON_AT_GOAL] = is_at_goal(&control->state, &control->goal);
+    holds[HS_REASON_MAP_STALE] =
+        map == NULL || is_stale(map->stamp_ns, now_ns, config->safety.map_timeout_s);
+    holds[HS_REASON_UNREACHABLE] = route == HS_ROUTE_UNREACHABLE;
+    holds[HS_REASON_GOAL_BLOCKED] = route == HS_ROUTE_GOAL_BLOCKED;
+    holds[HS_REASON_STUCK] = control->anchored_s > config->safety.stuck_s;
+    holds[HS_REASON_PATH_STALE] = is_stale(path_ns, now_ns, config->safety.path_timeout_s) ||
+                                  is_stale(route_ns, now_ns, config->safety.route_timeout_s);
+    holds[HS_REASON_PLANNING] = route != HS_ROUTE_FOUND;
+}
+
+/* Time spent waiting for a sensor or an operator is not time stuck. */
+static void watch_progress(struct control *control, double elapsed_s)
+{
+    struct hs_status status = control->command.status;
+    if (hs_distance(control->state.pose.position, control->anchor) > STUCK_WITHIN_M) {
+        control->anchor = control->state.pose.position;
+        control->anchored_s = 0;
+    } else if (status.mode == HS_MODE_FLYING || status.reason == HS_REASON_PLANNING) {
+        control->anchored_s += elapsed_s;
+    }
+}
+
+static const hs_vec3 *gaze_of(const struct control *control)
+{
+    const struct hs_local_plan *plan = &control->path.plan;
+    if (control->lookout.gazing) {
+        return &control->lookout.gaze;
+    }
+    bool at_dead_end = plan->cut_short && hs_path_length(&plan->path) < FACE_OBSTRUCTION_M;
+    return at_dead_end ? &plan->obstruction : NULL;
+}
+
+static struct hs_verdict fly(struct control *control, const struct hs_map *map, int64_t now_ns)
+{
+    const struct hs_state *state = &control->state;
+    struct hs_follow_task task = {
+        .state = state,
+        .map = map,
+        .braking = &control->braking,
+        .path = &control->path.plan.path,
+        .is_new_path = control->is_new_path,
+        .goal = &control->goal,
+        .gaze = gaze_of(control),
+    };
+    control->is_new_path = false;
+    struct hs_setpoint wanted = control->follower.follow(control->follower.self, &task);
+
+    double age_s = hs_max(hs_seconds(now_ns - state->stamp_ns), 0);
+    struct hs_verdict verdict =
+        hs_govern(&control->governor, &control->braking, map, state, age_s, wanted);
+
+    hs_vec3 veto;
+    if (hs_lookout_update(&control->lookout, map, state, wanted.velocity, &verdict,
+                          control->governor.period_s, &veto)) {
+        hs_wiring_count(control->wiring, HS_MISHAP_VETO);
+        hs_wiring_send(control->wiring, control->wiring->vetoes, &veto);
+    }
+    return verdict;
+}
+
+/* Tells the braking model what the link has sent since the last step: the command, then zero. */
+static void account_for_last_command(struct control *control, int64_t now_ns)
+{
+    const struct hs_command *last = &control->command;
+    const struct hs_braking *braking = &control->braking;
+    int64_t ended_ns = now_ns < last->expires_ns ? now_ns : last->expires_ns;
+    braking->commanded(braking->self, last->setpoint.velocity,
+                       hs_seconds(ended_ns - last->issued_ns));
+    braking->commanded(braking->self, (hs_vec3){0}, hs_seconds(now_ns - ended_ns));
+}
+
+static void step(void *context, int64_t now_ns)
+{
+    struct control *control = context;
+    struct hs_wiring *wiring = control->wiring;
+    struct hs_command *command = &control->command;
+    struct hs_step_event event = {.stage = HS_STAGE_CONTROL, .now_ns = now_ns};
+    struct hs_facts facts = {0};
+    event.taken[0] = hs_wiring_take_newest(wiring->states[HS_STAGE_CONTROL], &control->state);
+    event.taken[1] = take_orders(control, now_ns, &facts);
+    event.taken[2] = hs_wiring_take_newest(wiring->paths, &control->path);
+    control->has_state |= event.taken[0] > 0;
+    control->has_path |= event.taken[2] > 0;
+    control->is_new_path |= event.taken[2] > 0;
+    account_for_last_command(control, now_ns);
+
+    const struct hs_map *map = hs_snapshots_read_begin(wiring->maps);
+    event.map_version = map != NULL ? map->version : 0;
+    gather_facts(control, map, now_ns, &facts);
+    command->status = hs_supervise(command->status, &facts);
+    struct hs_verdict verdict = {0};
+    if (command->status.mode == HS_MODE_FLYING) {
+        verdict = fly(control, map, now_ns);
+    } else {
+        hs_lookout_reset(&control->lookout);
+    }
+    hs_snapshots_read_end(wiring->maps);
+
+    command->setpoint = verdict.setpoint;
+    command->governed = verdict.limited;
+    command->issued_ns = now_ns;
+    command->expires_ns = now_ns + hs_nanoseconds(control->governor.lifetime_s);
+    hs_wiring_send(wiring, wiring->commands, command);
+    watch_progress(control, control->governor.period_s);
+    hs_wiring_send(wiring, wiring->events[HS_STAGE_CONTROL], &event);
+}
+
+struct hs_stage_handle hs_control_stage_create(const struct hs_stage_setup *setup)
+{
+    const struct hs_config *config = setup->config;
+    struct control *control = hs_arena_alloc(setup->arena, 1, sizeof *control);
+    if (control == NULL) {
+        return (struct hs_stage_handle){0};
+    }
+    struct hs_pursuit_limits limits = hs_config_pursuit_limits(config);
+    control->wiring = setup->wiring;
+    control->config = config;
+    control->follower = setup->parts.follower != NULL
+                            ? *setup->parts.follower
+                            : hs_pursuit(&control->pursuit, &config->pursuit, &limits);
+    control->braking = hs_copter_braking(&control->copter, &config->braking);
+    control->governor = hs_config_governor(config);
+    control->lookout.sight = hs_config_plan_limits(config).sight;
+    control->state.pose.attitude.w = 1;
+    return (struct hs_stage_handle){control, step};
+}

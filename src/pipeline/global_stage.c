@@ -1,0 +1,117 @@
+/* Feeds the global planner and sends its route on, once a slice. */
+#include "pipeline/stages.h"
+
+enum {
+    VOLUMES_A_STEP = 256
+};
+
+struct global {
+    struct hs_wiring *wiring;
+    struct hs_global_planner planner;
+    bool has_state;
+    struct hs_state state;
+    struct hs_route_message message;
+    uint32_t reported_revision;
+};
+
+/* Only goals and cancels come here, and the newest stands. */
+static uint16_t take_orders(struct global *global)
+{
+    struct hs_order order;
+    uint16_t taken = hs_wiring_take_newest(global->wiring->orders[HS_STAGE_GLOBAL], &order);
+    if (taken > 0) {
+        global->message.goal_number = order.goal_number;
+        global->planner.set_goal(global->planner.self,
+                                 order.kind == HS_ORDER_GOAL ? &order.goal : NULL);
+    }
+    return taken;
+}
+
+static uint16_t take_volumes(struct global *global)
+{
+    struct hs_volume volume;
+    uint16_t taken = 0;
+    for (; taken < VOLUMES_A_STEP && hs_ring_pop(global->wiring->volumes, &volume); taken++) {
+        global->planner.add_volume(global->planner.self, &volume);
+    }
+    return taken;
+}
+
+static uint16_t take_blocked(struct global *global)
+{
+    struct hs_blocked_message blocked;
+    uint16_t taken = hs_wiring_take_newest(global->wiring->blocked, &blocked);
+    if (taken > 0 && blocked.goal_number == global->message.goal_number) {
+        global->planner.blocked(global->planner.self, blocked.point);
+    }
+    return taken;
+}
+
+static uint64_t observe_map(struct global *global)
+{
+    uint64_t version = 0;
+    const struct hs_map *map = hs_snapshots_read_begin(global->wiring->maps);
+    if (map != NULL) {
+        global->planner.observe(global->planner.self, map, global->state.pose.position);
+        version = map->version;
+    }
+    hs_snapshots_read_end(global->wiring->maps);
+    return version;
+}
+
+static void send_route(struct global *global, int64_t now_ns)
+{
+    struct hs_wiring *wiring = global->wiring;
+    struct hs_route *route = &global->message.route;
+    global->planner.plan(global->planner.self, global->state.pose.position, now_ns, route);
+    if (route->status == HS_ROUTE_FOUND && !hs_path_is_plannable(&route->path)) {
+        hs_wiring_count(wiring, HS_MISHAP_PLAN_INVALID);
+        return;
+    }
+    global->message.stamp_ns = now_ns;
+    hs_wiring_send(wiring, wiring->routes, &global->message);
+    if (route->status == HS_ROUTE_FOUND && route->revision != global->reported_revision) {
+        global->reported_revision = route->revision;
+        struct hs_route_event event = {now_ns, route->path};
+        hs_wiring_send(wiring, wiring->route_events, &event);
+        hs_wiring_wake(wiring, HS_STAGE_LOCAL);
+    }
+}
+
+static void step(void *context, int64_t now_ns)
+{
+    struct global *global = context;
+    struct hs_wiring *wiring = global->wiring;
+    struct hs_step_event event = {.stage = HS_STAGE_GLOBAL, .now_ns = now_ns};
+    event.taken[0] = hs_wiring_take_newest(wiring->states[HS_STAGE_GLOBAL], &global->state);
+    event.taken[1] = take_orders(global);
+    event.taken[2] = take_volumes(global);
+    event.taken[3] = take_blocked(global);
+    global->has_state |= event.taken[0] > 0;
+    if (global->has_state) {
+        event.map_version = observe_map(global);
+    }
+    /* No route is made until every volume that was added before it counts. */
+    if (global->has_state && event.taken[2] < VOLUMES_A_STEP) {
+        send_route(global, now_ns);
+    }
+    hs_wiring_send(wiring, wiring->events[HS_STAGE_GLOBAL], &event);
+}
+
+struct hs_stage_handle hs_global_stage_create(const struct hs_stage_setup *setup)
+{
+    struct global *global = hs_arena_alloc(setup->arena, 1, sizeof *global);
+    if (global == NULL) {
+        return (struct hs_stage_handle){0};
+    }
+    global->wiring = setup->wiring;
+    struct hs_plan_limits limits = hs_config_plan_limits(setup->config);
+    struct hs_sensor_model sensor = hs_config_sensor(setup->config);
+    if (setup->parts.global != NULL) {
+        global->planner = *setup->parts.global;
+    } else if (!hs_prm_planner_create(&global->planner, setup->arena, &setup->config->global,
+                                      &limits, &sensor)) {
+        return (struct hs_stage_handle){0};
+    }
+    return (struct hs_stage_handle){global, step};
+}

@@ -1,0 +1,102 @@
+/* Feeds the local planner, sends its path on, and tells the global planner of a dead end. */
+#include "pipeline/stages.h"
+
+/* A dead end is a path that stops this near, with the vehicle at rest, for this long. */
+#define DEAD_END_M 0.4
+#define DEAD_END_MPS 0.15
+#define DEAD_END_TURN_RADPS 0.2
+#define DEAD_END_NS INT64_C(600000000)
+
+struct local {
+    struct hs_wiring *wiring;
+    struct hs_local_planner planner;
+    bool has_state;
+    struct hs_state state;
+    struct hs_route_message route;
+    struct hs_path_message message;
+    int64_t last_free_ns; /* when it was last not at a dead end */
+};
+
+static uint16_t take_vetoes(struct local *local, int64_t now_ns)
+{
+    size_t waiting = hs_ring_waiting(local->wiring->vetoes);
+    hs_vec3 voxel;
+    for (size_t index = 0; index < waiting && hs_ring_pop(local->wiring->vetoes, &voxel); index++) {
+        local->planner.veto(local->planner.self, voxel, now_ns);
+    }
+    return (uint16_t)waiting;
+}
+
+static void watch_for_dead_end(struct local *local, bool planned, int64_t now_ns)
+{
+    const struct hs_local_plan *plan = &local->message.plan;
+    bool dead_end = planned && plan->cut_short && hs_path_length(&plan->path) < DEAD_END_M &&
+                    hs_norm(local->state.velocity) < DEAD_END_MPS &&
+                    fabs(local->state.yaw_rate) < DEAD_END_TURN_RADPS;
+    if (dead_end && now_ns - local->last_free_ns < DEAD_END_NS) {
+        return;
+    }
+    local->last_free_ns = now_ns;
+    if (dead_end) {
+        struct hs_blocked_message blocked = {local->route.goal_number, plan->obstruction};
+        hs_wiring_count(local->wiring, HS_MISHAP_ROUTE_BLOCKED);
+        hs_wiring_send(local->wiring, local->wiring->blocked, &blocked);
+        hs_wiring_wake(local->wiring, HS_STAGE_GLOBAL);
+    }
+}
+
+static void send_path(struct local *local, const struct hs_map *map, int64_t now_ns)
+{
+    struct hs_path_message *message = &local->message;
+    const struct hs_route *route = &local->route.route;
+    bool planned = route->status == HS_ROUTE_FOUND;
+    if (planned) {
+        local->planner.plan(local->planner.self, map, &local->state, route, now_ns, &message->plan);
+        if (!hs_path_is_plannable(&message->plan.path) || !hs_mappable(message->plan.obstruction)) {
+            hs_wiring_count(local->wiring, HS_MISHAP_PLAN_INVALID);
+            return;
+        }
+    }
+    message->stamp_ns = now_ns;
+    message->route_stamp_ns = local->route.stamp_ns;
+    message->goal_number = local->route.goal_number;
+    message->status = route->status;
+    hs_wiring_send(local->wiring, local->wiring->paths, message);
+    watch_for_dead_end(local, planned, now_ns);
+}
+
+static void step(void *context, int64_t now_ns)
+{
+    struct local *local = context;
+    struct hs_wiring *wiring = local->wiring;
+    struct hs_step_event event = {.stage = HS_STAGE_LOCAL, .now_ns = now_ns};
+    event.taken[0] = hs_wiring_take_newest(wiring->states[HS_STAGE_LOCAL], &local->state);
+    event.taken[1] = hs_wiring_take_newest(wiring->routes, &local->route);
+    event.taken[2] = take_vetoes(local, now_ns);
+    local->has_state |= event.taken[0] > 0;
+
+    const struct hs_map *map = hs_snapshots_read_begin(wiring->maps);
+    if (map != NULL && local->has_state) {
+        event.map_version = map->version;
+        send_path(local, map, now_ns);
+    }
+    hs_snapshots_read_end(wiring->maps);
+    hs_wiring_send(wiring, wiring->events[HS_STAGE_LOCAL], &event);
+}
+
+struct hs_stage_handle hs_local_stage_create(const struct hs_stage_setup *setup)
+{
+    struct local *local = hs_arena_alloc(setup->arena, 1, sizeof *local);
+    if (local == NULL) {
+        return (struct hs_stage_handle){0};
+    }
+    local->wiring = setup->wiring;
+    struct hs_plan_limits limits = hs_config_plan_limits(setup->config);
+    if (setup->parts.local != NULL) {
+        local->planner = *setup->parts.local;
+    } else if (!hs_astar_planner_create(&local->planner, setup->arena, &setup->config->local,
+                                        &limits)) {
+        return (struct hs_stage_handle){0};
+    }
+    return (struct hs_stage_handle){local, step};
+}

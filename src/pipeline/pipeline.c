@@ -1,0 +1,103 @@
+/* A pipeline's life, and what comes out of it. */
+#include "pipeline/stages.h"
+
+struct hs_pipeline *hs_pipeline_create(const struct hs_config *config,
+                                       const struct hs_pipeline_parts *parts,
+                                       struct hs_error *error)
+{
+    struct hs_arena arena = {0};
+    struct hs_pipeline *pipeline = hs_arena_alloc(&arena, 1, sizeof *pipeline);
+    if (pipeline != NULL && hs_wiring_init(&pipeline->wiring, &arena, config)) {
+        pipeline->config = *config;
+        pipeline->newest_state_ns = -1;
+        struct hs_stage_setup setup = {&arena, &pipeline->wiring, &pipeline->config,
+                                       parts != NULL ? *parts : (struct hs_pipeline_parts){0}};
+        pipeline->stages[HS_STAGE_INGEST] = hs_ingest_stage_create(&setup);
+        pipeline->stages[HS_STAGE_LOCAL] = hs_local_stage_create(&setup);
+        pipeline->stages[HS_STAGE_GLOBAL] = hs_global_stage_create(&setup);
+        pipeline->stages[HS_STAGE_CONTROL] = hs_control_stage_create(&setup);
+    }
+    if (pipeline == NULL || arena.failed) {
+        hs_error_set(
+            error, "out of memory after %zu MiB; lower map.side, rt.snapshots or global.memory_mb",
+            arena.bytes >> 20);
+        hs_arena_release(&arena);
+        return NULL;
+    }
+    pipeline->arena = arena;
+    return pipeline;
+}
+
+void hs_pipeline_destroy(struct hs_pipeline *pipeline)
+{
+    if (pipeline != NULL) {
+        struct hs_arena arena = pipeline->arena; /* the pipeline itself is in it */
+        hs_arena_release(&arena);
+    }
+}
+
+struct hs_command hs_pipeline_take_command(struct hs_pipeline *pipeline, int64_t now_ns)
+{
+    hs_ring_pop_newest(pipeline->wiring.commands, &pipeline->command);
+    struct hs_command command = pipeline->command;
+    if (now_ns >= command.expires_ns) {
+        command.setpoint = (struct hs_setpoint){0};
+    }
+    return command;
+}
+
+void hs_pipeline_housekeep(struct hs_pipeline *pipeline, const struct hs_observer *observer)
+{
+    struct hs_wiring *wiring = &pipeline->wiring;
+    hs_snapshots_reclaim(wiring->maps);
+    for (int stage = 0; stage < HS_STAGE_COUNT; stage++) {
+        for (struct hs_step_event event; hs_ring_pop(wiring->events[stage], &event);) {
+            if (observer != NULL && observer->on_step != NULL) {
+                observer->on_step(observer->context, &event);
+            }
+        }
+    }
+    for (struct hs_route_event event; hs_ring_pop(wiring->route_events, &event);) {
+        if (observer != NULL && observer->on_route != NULL) {
+            observer->on_route(observer->context, event.now_ns, &event.path);
+        }
+    }
+}
+
+const struct hs_step_stats *hs_pipeline_stage_stats(const struct hs_pipeline *pipeline,
+                                                    enum hs_stage stage)
+{
+    return &pipeline->stats[stage];
+}
+
+uint64_t hs_pipeline_mishaps(const struct hs_pipeline *pipeline, enum hs_mishap mishap)
+{
+    return hs_tally_read(&pipeline->wiring.mishaps[mishap]);
+}
+
+size_t hs_pipeline_bytes(const struct hs_pipeline *pipeline)
+{
+    return pipeline->arena.bytes;
+}
+
+const char *hs_mishap_name(enum hs_mishap mishap)
+{
+    static const char *const names[HS_MISHAP_COUNT] = {
+        [HS_MISHAP_NONE] = "none",
+        [HS_MISHAP_POSE_INVALID] = "pose_invalid",
+        [HS_MISHAP_POSE_OUT_OF_ORDER] = "pose_out_of_order",
+        [HS_MISHAP_FRAME_INVALID] = "frame_invalid",
+        [HS_MISHAP_FRAME_TOO_LARGE] = "frame_too_large",
+        [HS_MISHAP_FRAME_TOO_COARSE] = "frame_too_coarse",
+        [HS_MISHAP_FRAME_QUEUE_FULL] = "frame_queue_full",
+        [HS_MISHAP_FRAME_OUT_OF_ORDER] = "frame_out_of_order",
+        [HS_MISHAP_FRAME_WITHOUT_POSE] = "frame_without_pose",
+        [HS_MISHAP_FRAME_UNHEALTHY] = "frame_unhealthy",
+        [HS_MISHAP_SNAPSHOT_POOL_EMPTY] = "snapshot_pool_empty",
+        [HS_MISHAP_PLAN_INVALID] = "plan_invalid",
+        [HS_MISHAP_ROUTE_BLOCKED] = "route_blocked",
+        [HS_MISHAP_VETO] = "veto",
+        [HS_MISHAP_RING_FULL] = "ring_full",
+    };
+    return names[mishap];
+}

@@ -1,0 +1,113 @@
+/*
+ * The four stages and their wiring, as the rest of the program sees them. A driver (lockstep.h or
+ * threads.h) runs the stages. A process may hold any number of pipelines.
+ *
+ * The calls fall into groups, and each group belongs to one thread at a time; a thread may serve
+ * several groups. Only create, destroy and housekeep allocate or block. Times are monotonic.
+ */
+#ifndef HS_PIPELINE_PIPELINE_H
+#define HS_PIPELINE_PIPELINE_H
+
+#include "pipeline/config.h"
+#include "pipeline/supervisor.h"
+#include "rt/step_stats.h"
+
+struct hs_pipeline;
+
+/* Stand-ins for the built-in algorithms. Each may be NULL; the tables are copied. */
+struct hs_pipeline_parts {
+    const struct hs_global_planner *global;
+    const struct hs_local_planner *local;
+    const struct hs_follower *follower;
+};
+
+/* The config has passed hs_config_check. `parts` may be NULL. NULL on failure. */
+struct hs_pipeline *hs_pipeline_create(const struct hs_config *config,
+                                       const struct hs_pipeline_parts *parts,
+                                       struct hs_error *error);
+
+/* After its driver has stopped. Accepts NULL. */
+void hs_pipeline_destroy(struct hs_pipeline *pipeline);
+
+/* Everything that is counted because it did not go to plan. */
+enum hs_mishap {
+    HS_MISHAP_NONE,
+    HS_MISHAP_POSE_INVALID,
+    HS_MISHAP_POSE_OUT_OF_ORDER,
+    HS_MISHAP_FRAME_INVALID,
+    HS_MISHAP_FRAME_TOO_LARGE,
+    HS_MISHAP_FRAME_TOO_COARSE,
+    HS_MISHAP_FRAME_QUEUE_FULL,
+    HS_MISHAP_FRAME_OUT_OF_ORDER,
+    HS_MISHAP_FRAME_WITHOUT_POSE,
+    HS_MISHAP_FRAME_UNHEALTHY, /* still used: its returns count, its gaps do not */
+    HS_MISHAP_SNAPSHOT_POOL_EMPTY,
+    HS_MISHAP_PLAN_INVALID,
+    HS_MISHAP_ROUTE_BLOCKED,
+    HS_MISHAP_VETO,
+    HS_MISHAP_RING_FULL, /* any ring but the frames' */
+    HS_MISHAP_COUNT,
+};
+
+/* In snake case. */
+const char *hs_mishap_name(enum hs_mishap mishap);
+
+/* The pose group. Returns why the state was refused, or HS_MISHAP_NONE. */
+enum hs_mishap hs_pipeline_push_state(struct hs_pipeline *pipeline, const struct hs_state *state);
+
+/* The sensor group. The data is copied. `stamp_ns` is the time of capture. */
+enum hs_mishap hs_pipeline_push_depth(struct hs_pipeline *pipeline,
+                                      const struct hs_depth_image *image, int64_t stamp_ns);
+enum hs_mishap hs_pipeline_push_cloud(struct hs_pipeline *pipeline, const struct hs_cloud *cloud,
+                                      int64_t stamp_ns);
+
+/* The operator group. Each fails, changing nothing, on bad input or a full queue. */
+
+/* Lets the vehicle move, and takes the start bubble around it on trust. It must be hovering. */
+bool hs_pipeline_engage(struct hs_pipeline *pipeline, struct hs_error *error);
+bool hs_pipeline_set_goal(struct hs_pipeline *pipeline, const struct hs_goal *goal,
+                          struct hs_error *error);
+bool hs_pipeline_cancel(struct hs_pipeline *pipeline, struct hs_error *error);
+bool hs_pipeline_add_volume(struct hs_pipeline *pipeline, const struct hs_volume *volume,
+                            struct hs_error *error);
+
+struct hs_command {
+    struct hs_setpoint setpoint;
+    int64_t issued_ns, expires_ns;
+    struct hs_status status;
+    uint32_t goal_number; /* counts goals and cancels from 1 */
+    bool governed;        /* slowed or bent by the governor */
+};
+
+/* The link group. The newest command, with a zero setpoint if it has expired by `now_ns`. */
+struct hs_command hs_pipeline_take_command(struct hs_pipeline *pipeline, int64_t now_ns);
+
+/* What one step depended on. */
+struct hs_step_event {
+    enum hs_stage stage;
+    int64_t now_ns;
+    uint64_t map_version; /* of the snapshot it saw or made; 0 for none */
+    /* How many entries it took from each of its rings, in the order that its stage lists them. */
+    uint16_t taken[4];
+};
+
+/* Either function may be NULL. */
+struct hs_observer {
+    void *context;
+    void (*on_step)(void *context, const struct hs_step_event *event);
+    void (*on_route)(void *context, int64_t now_ns, const struct hs_path *route); /* a new way */
+};
+
+/*
+ * The housekeeping group; never a real-time thread. Returns old snapshots to the pool and hands
+ * the stages' events to `observer`, which may be NULL. The drivers call it.
+ */
+void hs_pipeline_housekeep(struct hs_pipeline *pipeline, const struct hs_observer *observer);
+
+/* Any thread. */
+const struct hs_step_stats *hs_pipeline_stage_stats(const struct hs_pipeline *pipeline,
+                                                    enum hs_stage stage);
+uint64_t hs_pipeline_mishaps(const struct hs_pipeline *pipeline, enum hs_mishap mishap);
+size_t hs_pipeline_bytes(const struct hs_pipeline *pipeline);
+
+#endif

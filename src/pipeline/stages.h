@@ -1,0 +1,49 @@
+/*
+ * The four stages. Private to the pipeline and its drivers. A step depends only on the stage's
+ * own state, `now_ns`, the ring entries it takes and the snapshot it sees, and its event names
+ * those. Each create returns a NULL `self` when the arena has no memory.
+ */
+#ifndef HS_PIPELINE_STAGES_H
+#define HS_PIPELINE_STAGES_H
+
+#include "pipeline/wiring.h"
+
+struct hs_stage_handle {
+    void *self;
+    hs_step_function *step;
+};
+
+struct hs_stage_setup {
+    struct hs_arena *arena;
+    struct hs_wiring *wiring;
+    const struct hs_config *config; /* outlives the stage */
+    struct hs_pipeline_parts parts;
+};
+
+/* Takes states, orders and one frame. */
+struct hs_stage_handle hs_ingest_stage_create(const struct hs_stage_setup *setup);
+
+/* Takes states, routes and vetoes. */
+struct hs_stage_handle hs_local_stage_create(const struct hs_stage_setup *setup);
+
+/* Takes states, orders, volumes and blocked reports. */
+struct hs_stage_handle hs_global_stage_create(const struct hs_stage_setup *setup);
+
+/* Takes states, orders and paths. */
+struct hs_stage_handle hs_control_stage_create(const struct hs_stage_setup *setup);
+
+struct hs_pipeline {
+    struct hs_arena arena;
+    struct hs_config config;
+    struct hs_wiring wiring;
+    struct hs_stage_handle stages[HS_STAGE_COUNT];
+    struct hs_step_stats stats[HS_STAGE_COUNT];
+
+    /* Each belongs to one group of calls. */
+    int64_t newest_state_ns;
+    uint32_t goal_number;
+    int volume_count;
+    struct hs_command command;
+};
+
+#endif

@@ -1,0 +1,119 @@
+#include "pipeline/threads.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "pipeline/stages.h"
+#include "rt/clock.h"
+#include "rt/memory.h"
+
+enum {
+    MAX_CPUS = 1024
+};
+
+/* Well under a frame's time, so that the snapshot pool stays nearly full. */
+#define HOUSEKEEPING_PERIOD_NS INT64_C(10000000)
+
+void hs_threads_choose_cpus(const int *allowed, int count, int cpus[HS_STAGE_COUNT])
+{
+    /* Counted from the last CPU, which is the one that boards usually isolate. */
+    static const int from_last[][HS_STAGE_COUNT] = {
+        /* ingest, local, global, control */
+        {0, 0, 0, 0}, /* one CPU */
+        {1, 0, 1, 0}, /* two */
+        {1, 0, 2, 0}, /* three */
+        {2, 1, 2, 0}, /* four */
+        {2, 1, 3, 0}, /* more */
+    };
+    int row = hs_clamp_int(count, 1, sizeof from_last / sizeof from_last[0]) - 1;
+    for (int stage = 0; stage < HS_STAGE_COUNT; stage++) {
+        if (cpus[stage] == HS_CPU_AUTO) {
+            cpus[stage] = count > 0 ? allowed[count - 1 - from_last[row][stage]] : HS_ANY_CPU;
+        }
+    }
+}
+
+static void keep_house(void *context)
+{
+    struct hs_threads *threads = context;
+    while (!atomic_load(&threads->stopping)) {
+        hs_pipeline_housekeep(threads->pipeline, threads->observer);
+        hs_clock_sleep_until(hs_clock_now_ns() + HOUSEKEEPING_PERIOD_NS);
+    }
+    hs_pipeline_housekeep(threads->pipeline, threads->observer);
+}
+
+static int start_stage(struct hs_threads *threads, enum hs_stage stage)
+{
+    struct hs_pipeline *pipeline = threads->pipeline;
+    int64_t deadline_ns = hs_config_deadline_ns(&pipeline->config, stage);
+    char name[HS_THREAD_NAME_BYTES];
+    snprintf(name, sizeof name, "hs-%s", hs_stage_name(stage));
+    struct hs_loop_spec spec = {
+        .name = name,
+        .cpu = threads->cpus[stage],
+        .priority = pipeline->config.rt.priorities[stage],
+        .period_ns = stage == HS_STAGE_INGEST ? 0 : deadline_ns,
+        .deadline_ns = deadline_ns,
+        .step = pipeline->stages[stage].step,
+        .context = pipeline->stages[stage].self,
+        .waker = &pipeline->wiring.wakers[stage],
+        .stats = &pipeline->stats[stage],
+    };
+    int failure = hs_loop_start(&threads->loops[stage], &spec);
+    const struct hs_thread *thread = &threads->loops[stage].thread;
+    if (failure == 0 && thread->priority_error != 0) {
+        threads->losses.priority = hs_thread_priority_advice(thread->priority_error);
+    }
+    if (failure == 0 && thread->pinning_error != 0) {
+        threads->losses.pinning = hs_thread_pinning_advice(thread->pinning_error);
+    }
+    return failure;
+}
+
+static const char *first_loss(const struct hs_rt_losses *losses)
+{
+    if (losses->priority != NULL) {
+        return losses->priority;
+    }
+    return losses->pinning != NULL ? losses->pinning : losses->memory;
+}
+
+bool hs_threads_start(struct hs_threads *threads, struct hs_pipeline *pipeline,
+                      const struct hs_observer *observer, struct hs_error *error)
+{
+    const struct hs_config *config = &pipeline->config;
+    *threads = (struct hs_threads){.pipeline = pipeline, .observer = observer};
+    int allowed[MAX_CPUS];
+    memcpy(threads->cpus, config->rt.cpus, sizeof threads->cpus);
+    hs_threads_choose_cpus(allowed, hs_thread_allowed_cpus(allowed, MAX_CPUS), threads->cpus);
+    if (config->rt.lock_memory) {
+        threads->losses.memory = hs_memory_advice(hs_memory_lock());
+    }
+
+    struct hs_thread_spec housekeeper = {"housekeeping", HS_ANY_CPU, 0, keep_house, threads};
+    int failure = hs_thread_start(&threads->housekeeper, &housekeeper);
+    threads->housekeeping = failure == 0;
+    for (int stage = 0; stage < HS_STAGE_COUNT && failure == 0; stage++) {
+        failure = start_stage(threads, (enum hs_stage)stage);
+    }
+    const char *loss = config->rt.strict ? first_loss(&threads->losses) : NULL;
+    if (failure == 0 && loss == NULL) {
+        return true;
+    }
+    hs_threads_stop(threads);
+    return failure != 0 ? hs_fail(error, "cannot start a thread: %s", strerror(failure))
+                        : hs_fail(error, "rt.strict is set, and %s", loss);
+}
+
+void hs_threads_stop(struct hs_threads *threads)
+{
+    for (int stage = 0; stage < HS_STAGE_COUNT; stage++) {
+        hs_loop_stop(&threads->loops[stage]);
+    }
+    if (threads->housekeeping) {
+        atomic_store(&threads->stopping, true);
+        hs_thread_join(&threads->housekeeper);
+        threads->housekeeping = false;
+    }
+}

@@ -1,0 +1,41 @@
+/* The driver for flight: a pinned SCHED_FIFO thread for each stage, and one for housekeeping. */
+#ifndef HS_PIPELINE_THREADS_H
+#define HS_PIPELINE_THREADS_H
+
+#include "pipeline/pipeline.h"
+#include "rt/loop.h"
+
+/* What the system refused, each as a sentence that says how to get it; NULL when granted. */
+struct hs_rt_losses {
+    const char *priority, *pinning, *memory;
+};
+
+struct hs_threads {
+    struct hs_rt_losses losses;
+    int cpus[HS_STAGE_COUNT];
+
+    /* Private. */
+    struct hs_pipeline *pipeline;
+    const struct hs_observer *observer;
+    struct hs_loop loops[HS_STAGE_COUNT];
+    struct hs_thread housekeeper;
+    bool housekeeping;
+    atomic_bool stopping;
+};
+
+/*
+ * Blocks until the threads run. With rt.strict a loss is a failure. On failure no thread is left.
+ * `observer` may be NULL; it is called in the housekeeping thread. `threads` must stay in place.
+ */
+bool hs_threads_start(struct hs_threads *threads, struct hs_pipeline *pipeline,
+                      const struct hs_observer *observer, struct hs_error *error);
+
+void hs_threads_stop(struct hs_threads *threads);
+
+/*
+ * The CPUs that stages left on "auto" get, out of the `count` that the process may use. The first
+ * is left to the system when there are four or more.
+ */
+void hs_threads_choose_cpus(const int *allowed, int count, int cpus[HS_STAGE_COUNT]);
+
+#endif

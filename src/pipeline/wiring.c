@@ -1,0 +1,82 @@
+#include "pipeline/wiring.h"
+
+#include "map/macro_map.h"
+#include "rt/clock.h"
+
+enum {
+    FRAME_SLOTS = 4,
+    STATE_SLOTS = 512, /* over a second of poses at 400 Hz */
+    ORDER_SLOTS = 64,
+    PLAN_SLOTS = 32,
+    NOTICE_SLOTS = 16,
+    EVENT_SLOTS = 1024,
+};
+
+static struct hs_snapshots *create_map_pool(struct hs_arena *arena, const struct hs_config *config)
+{
+    size_t count = (size_t)config->rt.snapshots;
+    struct hs_map *maps = hs_arena_alloc(arena, count, sizeof *maps);
+    void **payloads = hs_arena_alloc(arena, count, sizeof *payloads);
+    for (size_t index = 0; index < count && !arena->failed; index++) {
+        hs_map_init(&maps[index], arena, config->map.voxel_m, config->map.side);
+        payloads[index] = &maps[index];
+    }
+    return arena->failed ? NULL : hs_snapshots_create(arena, payloads, config->rt.snapshots);
+}
+
+bool hs_wiring_init(struct hs_wiring *wiring, struct hs_arena *arena,
+                    const struct hs_config *config)
+{
+    size_t frame_bytes =
+        sizeof(struct hs_frame_message) + (size_t)config->sensor.max_points * 3 * sizeof(float);
+    wiring->frames = hs_ring_create(arena, FRAME_SLOTS, frame_bytes);
+    for (int stage = 0; stage < HS_STAGE_COUNT; stage++) {
+        wiring->states[stage] = hs_ring_create(arena, STATE_SLOTS, sizeof(struct hs_state));
+        wiring->events[stage] = hs_ring_create(arena, EVENT_SLOTS, sizeof(struct hs_step_event));
+        if (stage != HS_STAGE_LOCAL) {
+            wiring->orders[stage] = hs_ring_create(arena, ORDER_SLOTS, sizeof(struct hs_order));
+        }
+    }
+    wiring->volumes = hs_ring_create(arena, HS_MAX_VOLUMES, sizeof(struct hs_volume));
+    wiring->routes = hs_ring_create(arena, PLAN_SLOTS, sizeof(struct hs_route_message));
+    wiring->paths = hs_ring_create(arena, PLAN_SLOTS, sizeof(struct hs_path_message));
+    wiring->commands = hs_ring_create(arena, ORDER_SLOTS, sizeof(struct hs_command));
+    wiring->vetoes = hs_ring_create(arena, NOTICE_SLOTS, sizeof(hs_vec3));
+    wiring->blocked = hs_ring_create(arena, NOTICE_SLOTS, sizeof(struct hs_blocked_message));
+    wiring->route_events = hs_ring_create(arena, NOTICE_SLOTS, sizeof(struct hs_route_event));
+    wiring->maps = create_map_pool(arena, config);
+    return !arena->failed;
+}
+
+enum hs_mishap hs_wiring_count(struct hs_wiring *wiring, enum hs_mishap mishap)
+{
+    /* Some kinds have several writers. The count orders nothing. */
+    atomic_fetch_add_explicit(&wiring->mishaps[mishap], 1, memory_order_relaxed);
+    return mishap;
+}
+
+bool hs_wiring_send(struct hs_wiring *wiring, struct hs_ring *ring, const void *item)
+{
+    bool sent = hs_ring_push(ring, item);
+    if (!sent) {
+        hs_wiring_count(wiring, HS_MISHAP_RING_FULL);
+    }
+    return sent;
+}
+
+uint16_t hs_wiring_take_newest(struct hs_ring *ring, void *item)
+{
+    size_t waiting = hs_ring_waiting(ring);
+    for (size_t older = 1; older < waiting; older++) {
+        hs_ring_release(ring);
+    }
+    if (waiting > 0) {
+        hs_ring_pop(ring, item);
+    }
+    return (uint16_t)waiting;
+}
+
+void hs_wiring_wake(struct hs_wiring *wiring, enum hs_stage stage)
+{
+    hs_waker_wake(&wiring->wakers[stage], hs_clock_now_ns());
+}

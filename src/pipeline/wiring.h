@@ -1,0 +1,90 @@
+/*
+ * What the stages say to each other, and the rings that carry it. Private to the pipeline.
+ * A full ring drops the newest entry and counts it. Routes, paths and commands are sent whole in
+ * every step, so a dropped one is made good by the next.
+ */
+#ifndef HS_PIPELINE_WIRING_H
+#define HS_PIPELINE_WIRING_H
+
+#include "pipeline/pipeline.h"
+#include "rt/ring.h"
+#include "rt/snapshot.h"
+#include "rt/waker.h"
+
+struct hs_order {
+    enum hs_order_kind {
+        HS_ORDER_ENGAGE,
+        HS_ORDER_GOAL,
+        HS_ORDER_CANCEL,
+    } kind;
+    uint32_t goal_number;
+    struct hs_goal goal;
+};
+
+struct hs_frame_message {
+    int64_t stamp_ns;
+    bool is_cloud;
+    struct hs_depth_image image; /* `pixels` is not set */
+    size_t point_count;
+    alignas(HS_CACHE_LINE) unsigned char data[];
+};
+
+struct hs_route_message {
+    int64_t stamp_ns;
+    uint32_t goal_number;
+    struct hs_route route;
+};
+
+struct hs_path_message {
+    int64_t stamp_ns, route_stamp_ns;
+    uint32_t goal_number;
+    enum hs_route_status status;
+    struct hs_local_plan plan; /* only with HS_ROUTE_FOUND */
+};
+
+struct hs_blocked_message {
+    uint32_t goal_number;
+    hs_vec3 point;
+};
+
+struct hs_route_event {
+    int64_t now_ns;
+    struct hs_path path;
+};
+
+struct hs_wiring {
+    struct hs_ring *frames;                 /* sensor -> ingest */
+    struct hs_ring *states[HS_STAGE_COUNT]; /* pose -> each stage */
+    struct hs_ring *orders[HS_STAGE_COUNT]; /* operator -> each stage but local */
+    struct hs_ring *volumes;                /* operator -> global */
+    struct hs_ring *routes;                 /* global -> local */
+    struct hs_ring *paths;                  /* local -> control */
+    struct hs_ring *commands;               /* control -> link */
+    struct hs_ring *vetoes;                 /* control -> local, of hs_vec3 */
+    struct hs_ring *blocked;                /* local -> global */
+    struct hs_ring *events[HS_STAGE_COUNT]; /* each stage -> housekeeping */
+    struct hs_ring *route_events;           /* global -> housekeeping */
+    struct hs_snapshots *maps;              /* ingest -> the other stages */
+    struct hs_waker wakers[HS_STAGE_COUNT];
+    _Atomic uint64_t mishaps[HS_MISHAP_COUNT];
+};
+
+/* False when the arena has no memory. */
+bool hs_wiring_init(struct hs_wiring *wiring, struct hs_arena *arena,
+                    const struct hs_config *config);
+
+/* The rest is for any thread, and wait-free. */
+
+/* Returns `mishap`. */
+enum hs_mishap hs_wiring_count(struct hs_wiring *wiring, enum hs_mishap mishap);
+
+/* For the ring's producer: as hs_ring_push, and a full ring is a mishap. */
+bool hs_wiring_send(struct hs_wiring *wiring, struct hs_ring *ring, const void *item);
+
+/* For the ring's consumer: copies out the newest entry, if any. Returns how many it took. */
+uint16_t hs_wiring_take_newest(struct hs_ring *ring, void *item);
+
+/* The clock is read only to measure the wake-up; no step depends on it. */
+void hs_wiring_wake(struct hs_wiring *wiring, enum hs_stage stage);
+
+#endif
