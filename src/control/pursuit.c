@@ -17,8 +17,9 @@ enum {
 #define TIGHT_MPS 0.35
 #define MPS_PER_ROOM_M 5.0
 
-/* Speed in a direction that the sensor does not face. */
-#define BLIND_MPS 0.25
+/* Speed in a direction that the sensor does not face, if this much of the way is known. */
+#define BLIND_MPS 0.3
+#define BLIND_KNOWN_M 0.6
 
 /* The nose follows the path this much further ahead than the velocity does. */
 #define GAZE_LEAD_M 0.5
@@ -113,20 +114,34 @@ static double yaw_error(const struct hs_pursuit *pursuit, const struct hs_state 
     return hs_wrap_angle(atan2(direction.y, direction.x) - facing);
 }
 
+/* Full speed within the middle half of the view, falling off towards its edge. */
+static double speed_for_view(const struct hs_pursuit *pursuit, const struct hs_follow_task *task,
+                             hs_vec3 direction)
+{
+    const struct hs_pursuit_limits *limits = &pursuit->limits;
+    double half_view = limits->hfov_rad / 2;
+    if (half_view > HS_PI * 0.99) {
+        return limits->speed_mps;
+    }
+    double in_view = 2 - 2 * fabs(yaw_error(pursuit, task->state, direction)) / half_view;
+    double speed = hs_clamp(in_view, 0, 1) * limits->speed_mps;
+    if (speed >= BLIND_MPS) {
+        return speed;
+    }
+    /* Moving towards unknown space before looking at it would put it too near to be seen. */
+    hs_vec3 position = task->state->pose.position;
+    struct hs_solids not_free = hs_solids_not_free(task->map);
+    struct hs_contact contact = hs_sweep(
+        &not_free, position, hs_advance(position, direction, BLIND_KNOWN_M), limits->radius_m);
+    return contact.touched && !hs_map_has(task->map, HS_LAYER_HIT, contact.voxel) ? speed : BLIND_MPS;
+}
+
 static double speed_limit(const struct hs_pursuit *pursuit, const struct hs_follow_task *task,
                           struct hs_place from, hs_vec3 direction)
 {
-    const struct hs_pursuit_limits *limits = &pursuit->limits;
     const struct hs_braking *braking = task->braking;
-    double speed = hs_min(limits->speed_mps, limits->climb_mps / hs_max(fabs(direction.z), 1e-9));
-
-    /* Full speed within the middle half of the view, falling off towards its edge. */
-    double half_view = limits->hfov_rad / 2;
-    if (half_view < HS_PI * 0.99) {
-        double in_view = 2 - 2 * fabs(yaw_error(pursuit, task->state, direction)) / half_view;
-        speed = hs_min(speed, hs_max(BLIND_MPS, in_view * limits->speed_mps));
-    }
-
+    double speed = hs_min(speed_for_view(pursuit, task, direction),
+                          pursuit->limits.climb_mps / hs_max(fabs(direction.z), 1e-9));
     double room_m = braking->stop_distance_m(braking->self, hs_scale(direction, speed), 0);
     room_m = room_before_corners(task->path, from, direction, room_m);
     room_m = room_before_narrows(pursuit, task, from, direction, room_m);

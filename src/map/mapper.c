@@ -14,6 +14,15 @@
 /* However noisy the sensor, it is believed from this near. */
 #define LEAST_FIRM_RANGE_M 2.0
 
+/* What a vehicle must take on trust to leave a hover in any direction that it faces. */
+struct bubble {
+    struct hs_sight sight;
+    double half_height_m;
+    double core_m;   /* within this, the sides of the vehicle's way are outside the view */
+    double radius_m; /* beyond the core, only what is above or below the view is trusted */
+    double drift_m;  /* how far the vehicle may wander while it turns to look */
+};
+
 struct hs_mapper {
     struct hs_map map;
     struct hs_observation observation;
@@ -31,8 +40,7 @@ struct hs_mapper {
     int64_t aged_until_ns;
     size_t next_to_age;
 
-    struct hs_sight sight;
-    double radius_m;
+    struct bubble bubble;
     bool trust_due;
     hs_vec3 trust_position;
 };
@@ -60,6 +68,20 @@ static void set_rules(struct hs_mapper *mapper, const struct hs_map_params *para
     mapper->fade_rule = rule;
 }
 
+static struct bubble bubble_of(const struct hs_sensor_model *sensor, double voxel_m, double radius_m)
+{
+    /* The planner flies along voxel centres, up to half a voxel from the vehicle's own level. */
+    struct bubble bubble = {
+        .sight = hs_sight_of(sensor, voxel_m),
+        .half_height_m = radius_m + 1.01 * voxel_m,
+        .drift_m = 1.5 * voxel_m,
+    };
+    bubble.core_m = bubble.sight.ahead_m + bubble.half_height_m / sin(hs_min(sensor->hfov_rad, HS_PI) / 2);
+    double blind_m = hs_sight_blind_radius_m(&bubble.sight, bubble.half_height_m);
+    bubble.radius_m = hs_max(blind_m + bubble.drift_m, bubble.core_m);
+    return bubble;
+}
+
 struct hs_mapper *hs_mapper_create(struct hs_arena *arena, const struct hs_map_params *params,
                                    const struct hs_sensor_model *sensor, double radius_m,
                                    size_t max_pixels, const struct hs_map_kernels *kernels)
@@ -81,8 +103,7 @@ struct hs_mapper *hs_mapper_create(struct hs_arena *arena, const struct hs_map_p
         hs_max(hs_sensor_range_for_noise(sensor, FIRM_NOISE * params->voxel_m), LEAST_FIRM_RANGE_M);
     /* Each of the two periods may end up to one round of ageing late. */
     mapper->period_ns = (int64_t)(params->free_age_s * 1e9) / 2 - AGEING_PERIOD_NS;
-    mapper->sight = hs_sight_of(sensor, params->voxel_m);
-    mapper->radius_m = radius_m;
+    mapper->bubble = bubble_of(sensor, params->voxel_m, radius_m);
     return arena->failed ? NULL : mapper;
 }
 
@@ -260,14 +281,14 @@ static void age(struct hs_mapper *mapper)
 static uint64_t bubble_bits(const struct hs_mapper *mapper, hs_vec3 position, double distance_m)
 {
     const struct hs_extent *extent = &mapper->map.extent;
-    /* The planner flies along voxel centres, up to half a voxel from the vehicle's own level. */
-    double half_height_m = mapper->radius_m + extent->voxel_m;
-    uint64_t level =
-        hs_extent_heights(extent, position.z - half_height_m, position.z + half_height_m);
+    const struct bubble *bubble = &mapper->bubble;
+    uint64_t level = hs_extent_heights(extent, position.z - bubble->half_height_m,
+                                       position.z + bubble->half_height_m);
+    double nearest_m = distance_m - bubble->drift_m;
     uint64_t in_sight =
-        hs_extent_heights(extent, position.z + hs_sight_bottom_m(&mapper->sight, distance_m),
-                          position.z + hs_sight_top_m(&mapper->sight, distance_m));
-    return distance_m <= half_height_m ? level : level & ~in_sight;
+        hs_extent_heights(extent, position.z + hs_sight_bottom_m(&bubble->sight, nearest_m),
+                          position.z + hs_sight_top_m(&bubble->sight, nearest_m));
+    return distance_m <= bubble->core_m ? level : level & ~in_sight;
 }
 
 enum bubble_use {
@@ -279,9 +300,7 @@ static void apply_bubble(struct hs_mapper *mapper, hs_vec3 position, enum bubble
 {
     struct hs_map *map = &mapper->map;
     double voxel_m = map->extent.voxel_m;
-    double half_height_m = mapper->radius_m + voxel_m;
-    double radius_m = hs_max(hs_sight_blind_radius_m(&mapper->sight, half_height_m), half_height_m);
-    int reach = hs_ceil(radius_m / voxel_m);
+    int reach = hs_ceil(mapper->bubble.radius_m / voxel_m);
     struct hs_voxel middle = hs_voxel_at(position, voxel_m);
     for (int y = middle.y - reach; y <= middle.y + reach; y++) {
         for (int x = middle.x - reach; x <= middle.x + reach; x++) {
