@@ -7,7 +7,7 @@ ifeq ($(MAKELEVEL),0)
 MAKEFLAGS += -j$(shell nproc) --no-print-directory
 endif
 
-COMMANDS := all help setup demo test test-asan test-tsan werror acceptance bench lint format clean
+COMMANDS := all help setup demo test test-asan test-tsan werror acceptance bench lint format docs clean
 
 # Several commands run in turn, each in a make of its own, even under -j. Thus `make setup test`
 # looks for the compiler and the libraries only after installing them.
@@ -21,7 +21,8 @@ in-turn:
 
 else
 
-PACKAGES := liburcu-qsbr libconfig liblzf
+# The core needs only the first two; the others serve file formats and reports.
+PACKAGES := liburcu-qsbr libconfig liblzf jansson libpng
 
 # Contraction is off so that a flight repeats bit for bit; frame pointers keep perf's stacks whole.
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
@@ -106,6 +107,9 @@ lint: ## check with clang-format, shellcheck and clang-tidy
 
 format: ## format the C sources in place
 	@clang-format -i $(SOURCES) $(HEADERS)
+
+docs: $(BUILD)/horus ## write docs/settings.md from the table of settings
+	$< config --reference > docs/settings.md
 
 clean: ## remove what was built
 	rm -rf $(BUILD)

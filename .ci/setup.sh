@@ -2,7 +2,7 @@
 # Installs the Debian packages that are missing, and nothing else.
 set -eu
 
-build="gcc libc6-dev pkg-config liburcu-dev libconfig-dev liblzf-dev"
+build="gcc libc6-dev pkg-config liburcu-dev libconfig-dev liblzf-dev libjansson-dev libpng-dev"
 demo="liboctomap-dev"
 checks="libcmocka-dev python3 clang-format clang-tidy shellcheck"
 

@@ -1,0 +1,111 @@
+/* Finds the subcommand, answers --help and --version, and reports a refusal. */
+#include <errno.h>
+#include <string.h>
+
+#include "cli/subcommand.h"
+#include "format/text.h"
+#include "horus/version.h"
+
+static const struct hs_subcommand *const subcommands[] = {
+    &hs_subcommand_sim,
+    &hs_subcommand_config,
+    NULL,
+};
+
+static void print_overview(FILE *stream)
+{
+    fputs("Usage: horus COMMAND [OPTION]...\n\n"
+          "Horus plans a drone's way to a goal through space that it maps as it flies.\n\n"
+          "Commands:\n",
+          stream);
+    for (const struct hs_subcommand *const *each = subcommands; *each != NULL; each++) {
+        fprintf(stream, "  %-11s %s\n", (*each)->name, (*each)->summary);
+    }
+    fputs("\nOptions:\n"
+          "  --help      Print this and exit. After a command, describe that command.\n"
+          "  --version   Print the version and exit.\n\n"
+          "Exit status: 0 done; 1 ran, but the goal was not met; 2 bad usage or input.\n\n"
+          "Example:\n"
+          "  horus sim --world forest --out out/forest\n",
+          stream);
+}
+
+static void print_help(const struct hs_subcommand *subcommand)
+{
+    printf("Usage: horus %s %s\n\n%s\nOptions:\n", subcommand->name, subcommand->usage,
+           subcommand->about);
+    hs_options_print(subcommand->options, stdout);
+    printf("\nExamples:\n%s", subcommand->examples);
+}
+
+static bool is_help(const char *argument)
+{
+    return strcmp(argument, "--help") == 0 || strcmp(argument, "-h") == 0;
+}
+
+static const struct hs_subcommand *find(const char *name, struct hs_error *error)
+{
+    struct hs_guess guess = {.word = name};
+    for (const struct hs_subcommand *const *each = subcommands; *each != NULL; each++) {
+        if (strcmp(name, (*each)->name) == 0) {
+            return *each;
+        }
+        hs_guess_consider(&guess, (*each)->name);
+    }
+    hs_guess_consider(&guess, "--help");
+    hs_guess_consider(&guess, "--version");
+    const char *what = name[0] == '-' ? "option" : "command";
+    struct hs_phrase shown = hs_span_show(hs_span_of(name));
+    if (guess.nearest != NULL) {
+        hs_error_set(error, "unknown %s '%s'; the nearest is '%s'", what, shown.text,
+                     guess.nearest);
+    } else {
+        hs_error_set(error, "unknown %s '%s'; --help lists the commands", what, shown.text);
+    }
+    return NULL;
+}
+
+static enum hs_exit dispatch(char *const *arguments, struct hs_error *error)
+{
+    if (arguments[0] == NULL) {
+        print_overview(stderr);
+        fputc('\n', stderr);
+        hs_error_set(error, "no command was given");
+        return HS_EXIT_REFUSED;
+    }
+    if (strcmp(arguments[0], "--version") == 0) {
+        puts("horus " HORUS_VERSION);
+        return HS_EXIT_DONE;
+    }
+    bool wants_help = is_help(arguments[0]) || strcmp(arguments[0], "help") == 0;
+    if (wants_help && *++arguments == NULL) {
+        print_overview(stdout);
+        return HS_EXIT_DONE;
+    }
+    const struct hs_subcommand *subcommand = find(*arguments++, error);
+    if (subcommand == NULL) {
+        return HS_EXIT_REFUSED;
+    }
+    for (char *const *argument = arguments; *argument != NULL; argument++) {
+        wants_help = wants_help || is_help(*argument);
+    }
+    if (wants_help) {
+        print_help(subcommand);
+        return HS_EXIT_DONE;
+    }
+    return subcommand->run(arguments, error);
+}
+
+int main(int argc, char **argv)
+{
+    struct hs_error error;
+    enum hs_exit status = dispatch(argv + (argc > 0), &error);
+    if (status != HS_EXIT_REFUSED && (fflush(stdout) != 0 || ferror(stdout))) {
+        hs_error_set(&error, "cannot write to standard output: %s", strerror(errno));
+        status = HS_EXIT_REFUSED;
+    }
+    if (status == HS_EXIT_REFUSED) {
+        fprintf(stderr, "horus: %s\n", error.text);
+    }
+    return (int)status;
+}

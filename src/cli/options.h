@@ -1,0 +1,63 @@
+/* One table of options drives both the parsing and --help. For the main thread; allocates nothing.
+ */
+#ifndef HS_CLI_OPTIONS_H
+#define HS_CLI_OPTIONS_H
+
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+
+#include "format/error.h"
+
+enum {
+    HS_OPTION_MAX_NUMBERS = 3,
+    HS_OPTION_MAX_REPEATS = 256
+};
+
+enum hs_option_type {
+    HS_OPTION_FLAG,    /* bool */
+    HS_OPTION_TEXT,    /* const char *, never empty */
+    HS_OPTION_TEXTS,   /* struct hs_texts: every use counts, where for the others the last does */
+    HS_OPTION_CHOICE,  /* int: the index into `value`, which is "a|b" */
+    HS_OPTION_WHOLE,   /* int64_t, not negative */
+    HS_OPTION_NUMBERS, /* struct hs_numbers: as many as `value` has parts, so 3 for "X,Y,Z" */
+};
+
+struct hs_texts {
+    const char *items[HS_OPTION_MAX_REPEATS];
+    size_t count;
+};
+
+struct hs_numbers {
+    bool given;
+    double items[HS_OPTION_MAX_NUMBERS]; /* finite */
+};
+
+/* A table ends with `{0}`. */
+struct hs_option {
+    const char *name; /* without the dashes */
+    enum hs_option_type type;
+    size_t offset;     /* into the target */
+    const char *value; /* as --help shows it; NULL for a flag */
+    const char *help;  /* NULL keeps the option out of --help */
+};
+
+/*
+ * Takes `--name VALUE` and `--name=VALUE` from `arguments`, which ends with NULL. What is not
+ * given keeps the value that `target` had. Texts are borrowed from `arguments`.
+ */
+bool hs_options_parse(const struct hs_option *table, char *const *arguments, void *target,
+                      struct hs_error *error);
+
+void hs_options_print(const struct hs_option *table, FILE *stream);
+
+/* Keeps the candidate that is nearest to a mistyped word. Starts as `{.word = ...}`. */
+struct hs_guess {
+    const char *word;
+    const char *nearest; /* NULL while no candidate is near enough to suggest */
+    int distance;
+};
+
+void hs_guess_consider(struct hs_guess *guess, const char *candidate);
+
+#endif

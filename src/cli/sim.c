@@ -1,0 +1,175 @@
+/* horus sim */
+#include <errno.h>
+#include <string.h>
+
+#include "cli/interrupt.h"
+#include "cli/live.h"
+#include "cli/out_dir.h"
+#include "cli/sim_setup.h"
+#include "cli/subcommand.h"
+#include "sim/report.h"
+
+#define TRACK "track.csv"
+#define SUMMARY "summary.json"
+#define REPORT "report.html"
+#define WORLD "world.pcd"
+
+#define FIELD(type, field) HS_OPTION_##type, offsetof(struct hs_sim_request, field)
+
+static const struct hs_option options[] = {
+    {"world", FIELD(TEXT, world), "WORLD",
+     "A PCD or OctoMap .bt file, or a world to generate: forest, city, maze or trap."},
+    {"out", FIELD(TEXT, out), "DIR",
+     "Where to write " TRACK ", " SUMMARY ", " REPORT " and, for a generated world, " WORLD "."},
+    {"seed", FIELD(WHOLE, seed), "N", "Of the generated world and the sensor's noise. Default 1."},
+    {"start", FIELD(NUMBERS, start), "X,Y,Z",
+     "Where the vehicle hovers at first, in metres east, north and up."},
+    {"goal", FIELD(NUMBERS, goal), "X,Y,Z", "Where it should go."},
+    {"band", FIELD(NUMBERS, band), "ZMIN,ZMAX", "The floor and ceiling for its centre."},
+    {"yaw", FIELD(NUMBERS, yaw_deg), "DEG",
+     "Where it faces at first, from east towards north. Default 0."},
+    {"heading", FIELD(NUMBERS, heading_deg), "DEG",
+     "Where it should face at the goal. By default, any way."},
+    {"volumes", FIELD(TEXT, volumes), "FILE",
+     "Known obstacles to keep out of, in place of flight.volumes_file."},
+    {"lockstep", FIELD(FLAG, lockstep), NULL,
+     "Use one thread and a virtual clock: as fast as it can, and the same track every time."},
+    {"vehicle", FIELD(CHOICE, vehicle), HS_SIM_VEHICLES, "This version has only quad."},
+    HS_OPTION_CONFIG(struct hs_sim_request),
+    HS_OPTION_SET(struct hs_sim_request),
+    {"json", FIELD(FLAG, json), NULL, "Print " SUMMARY " in place of the table."},
+    {"vehicles", FIELD(WHOLE, vehicles), "N", NULL},
+    {"autopilot", FIELD(TEXT, autopilot), "URL", NULL},
+    {"record", FIELD(FLAG, record), NULL, NULL},
+    {0},
+};
+
+static bool open_out_dir(struct hs_out_dir *dir, const struct hs_sim_request *request,
+                         const struct hs_sim_setup *setup, struct hs_error *error)
+{
+    bool ok = hs_out_dir_open(dir, error) && hs_out_dir_spares(dir, setup->volumes_path, error) &&
+              (setup->generated || hs_out_dir_spares(dir, request->world, error));
+    for (size_t i = 0; ok && i < request->config.files.count; i++) {
+        ok = hs_out_dir_spares(dir, request->config.files.items[i], error);
+    }
+    return ok;
+}
+
+static void tell_losses(void *context, const struct hs_rt_losses *losses)
+{
+    (void)context;
+    const char *const sentences[] = {losses->priority, losses->pinning, losses->memory};
+    for (size_t i = 0; i < sizeof sentences / sizeof sentences[0]; i++) {
+        if (sentences[i] != NULL) {
+            fprintf(stderr, "horus: %s\n", sentences[i]);
+        }
+    }
+}
+
+/* In the thread that steps the physics, so it must not block. */
+static void watch(void *live, struct hs_flight_moment *moment)
+{
+    moment->interrupt = moment->interrupt || hs_interrupt_take();
+    hs_live_show(live, moment->sample);
+}
+
+static bool write_draft(const struct hs_out_dir *dir, const char *name, hs_report_writer *write,
+                        const struct hs_report *report, struct hs_error *error)
+{
+    FILE *stream = fopen(hs_out_dir_draft(dir, name).text, "we");
+    bool ok = stream != NULL && write(report, stream) && !ferror(stream);
+    ok = (stream == NULL || fclose(stream) == 0) && ok;
+    int cause = errno;
+    return ok ||
+           hs_fail(error, "%s: cannot write: %s", hs_out_dir_file(dir, name).text, strerror(cause));
+}
+
+static bool write_world(const struct hs_out_dir *dir, const struct hs_world *world,
+                        struct hs_error *error)
+{
+    struct hs_points points;
+    bool ok = hs_world_surface_points(world, &points, error) &&
+              hs_points_write_pcd(hs_out_dir_draft(dir, WORLD).text, &points, error);
+    hs_points_free(&points);
+    return ok;
+}
+
+static bool write_outputs(const struct hs_out_dir *dir, const struct hs_report *report,
+                          struct hs_error *error)
+{
+    return write_draft(dir, TRACK, hs_report_track, report, error) &&
+           write_draft(dir, SUMMARY, hs_report_json, report, error) &&
+           write_draft(dir, REPORT, hs_report_html, report, error) &&
+           (!report->generated || write_world(dir, report->plan->world, error)) &&
+           hs_out_dir_publish(dir, error);
+}
+
+static enum hs_exit conclude(const struct hs_report *report, const struct hs_out_dir *dir,
+                             bool json, struct hs_error *error)
+{
+    if (!json) {
+        hs_report_text(report, stdout);
+        printf("\nOpen %s to see the flight.\n", hs_out_dir_file(dir, REPORT).text);
+    } else if (!hs_report_json(report, stdout)) {
+        hs_error_set(error, "cannot print the summary: %s", strerror(errno));
+        return HS_EXIT_REFUSED;
+    }
+    return report->flight->outcome == HS_OUTCOME_REACHED ? HS_EXIT_DONE : HS_EXIT_NOT_MET;
+}
+
+static enum hs_exit fly(const struct hs_sim_request *request, struct hs_sim_setup *setup,
+                        struct hs_error *error)
+{
+    const char *const names[] = {TRACK, SUMMARY, REPORT, setup->generated ? WORLD : NULL, NULL};
+    struct hs_out_dir dir = {.path = request->out, .names = names};
+    struct hs_flight_plan *plan = &setup->plan;
+    struct hs_flight *flight = NULL;
+    struct hs_live *live = NULL;
+
+    hs_interrupt_hold();
+    if (open_out_dir(&dir, request, setup, error)) {
+        hs_config_tell_speed_cap(&setup->config);
+        plan->context = live = hs_live_start(plan);
+        plan->watch = watch;
+        plan->started = tell_losses;
+        flight = hs_fly(plan, error);
+    }
+    struct hs_report report = {plan, flight, &setup->settings, request->world, setup->generated};
+    bool written = flight != NULL && write_outputs(&dir, &report, error);
+    if (!written) {
+        hs_out_dir_abandon(&dir);
+    }
+    /* Only with the files safe may a stalled terminal hold the program up. */
+    hs_interrupt_release();
+    hs_live_stop(live);
+
+    enum hs_exit status = written ? conclude(&report, &dir, request->json, error) : HS_EXIT_REFUSED;
+    hs_flight_free(flight);
+    return status;
+}
+
+static enum hs_exit run(char *const *arguments, struct hs_error *error)
+{
+    struct hs_sim_request request = {.seed = 1, .vehicles = 1};
+    struct hs_sim_setup setup = {0};
+    bool ready = hs_options_parse(options, arguments, &request, error) &&
+                 hs_sim_setup_load(&setup, &request, error);
+    enum hs_exit status = ready ? fly(&request, &setup, error) : HS_EXIT_REFUSED;
+    hs_sim_setup_free(&setup);
+    return status;
+}
+
+const struct hs_subcommand hs_subcommand_sim = {
+    .name = "sim",
+    .summary = "Fly the pipeline through a scanned or generated world.",
+    .usage = "--world WORLD --out DIR [OPTION]...",
+    .about = "Flies the real pipeline through a simulated world that it has never seen, in\n"
+             "real time on its own threads. A generated world brings a start, a goal and a\n"
+             "band; a file needs --start and --goal. Ctrl-C stops the vehicle and still\n"
+             "writes the outputs. Exits 0 if the goal was reached, and 1 if it was not.\n",
+    .examples = "  horus sim --world maze --seed 7 --lockstep --out out/maze\n"
+                "  horus sim --world office.pcd --start -5,0,1.4 --goal 2,4,1.4 \\\n"
+                "      --band 0.5,2.2 --set vehicle.speed_mps=1.5 --out out/office\n",
+    .options = options,
+    .run = run,
+};

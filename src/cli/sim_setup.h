@@ -1,0 +1,42 @@
+/* From the options of `horus sim` to a flight plan. For the main thread; blocks and allocates. */
+#ifndef HS_CLI_SIM_SETUP_H
+#define HS_CLI_SIM_SETUP_H
+
+#include "cli/config_options.h"
+#include "sim/flight.h"
+#include "sim/generate.h"
+
+#define HS_SIM_VEHICLES "quad|diff|ackermann"
+
+struct hs_sim_request {
+    const char *world, *volumes, *out;
+    int64_t seed;
+    struct hs_numbers start, goal, band, yaw_deg, heading_deg;
+    bool lockstep, json;
+    struct hs_config_options config;
+
+    /* Accepted so that a script which asks for one is told that this version lacks it. */
+    int vehicle; /* among HS_SIM_VEHICLES */
+    int64_t vehicles;
+    const char *autopilot;
+    bool record;
+};
+
+/* Starts as `{0}`, and must stay in place: the plan points into it. */
+struct hs_sim_setup {
+    struct hs_config config;
+    struct hs_settings settings;
+    struct hs_scene scene;
+    bool generated;
+    const char *volumes_path; /* or NULL */
+    struct hs_volume *volumes;
+    struct hs_flight_plan plan;
+};
+
+/* Call hs_sim_setup_free after a failure too. */
+bool hs_sim_setup_load(struct hs_sim_setup *setup, const struct hs_sim_request *request,
+                       struct hs_error *error);
+
+void hs_sim_setup_free(struct hs_sim_setup *setup);
+
+#endif

@@ -1,0 +1,308 @@
+/* The flight from above and from the side. */
+#include "sim/report_scenery.h"
+
+enum {
+    MOST_TRACK_POINTS = 2000,
+    MOST_ROUTES = 32,
+    MOST_TIME_MARKS = 10,
+    SPEED_COLOURS = 24,
+};
+
+/* A long flight's side view is stretched upwards to this. */
+#define FLATTEST_SIDE 4.5
+
+enum view_kind {
+    TOP,
+    SIDE_ALONG_X,
+    SIDE_ALONG_Y,
+};
+
+struct view {
+    const struct hs_page *page;
+    enum view_kind kind;
+    struct hs_plot plot;
+};
+
+static double across(const struct view *view, hs_vec3 point)
+{
+    return view->kind == SIDE_ALONG_Y ? point.y : point.x;
+}
+
+static double up(const struct view *view, hs_vec3 point)
+{
+    return view->kind == TOP ? point.y : point.z;
+}
+
+static void print_point(const struct view *view, hs_vec3 point)
+{
+    hs_plot_point(&view->plot, across(view, point), up(view, point));
+}
+
+static void print_volume(const struct view *view, const struct hs_volume *volume)
+{
+    const struct hs_plot *plot = &view->plot;
+    struct hs_range x = {across(view, volume->bounds.min), across(view, volume->bounds.max)};
+    struct hs_range y = {up(view, volume->bounds.min), up(view, volume->bounds.max)};
+    if (x.high < plot->x.low || x.low > plot->x.high || y.high < plot->y.low ||
+        y.low > plot->y.high) {
+        return;
+    }
+    if (view->kind == TOP && volume->kind == HS_VOLUME_PRISM) {
+        fputs("<polygon class=\"volume\" points=\"", plot->stream);
+        for (int i = 0; i < volume->corner_count; i++) {
+            hs_plot_point(plot, volume->corners[i].x, volume->corners[i].y);
+        }
+        fputs("\"/>\n", plot->stream);
+        return;
+    }
+    /* Corners rounded without limit make a rectangle the ellipse within it. */
+    bool is_round = view->kind == TOP || volume->kind == HS_VOLUME_SPHERE;
+    fprintf(plot->stream, "<rect class=\"volume\"%s", is_round ? " rx=\"1e7\" ry=\"1e7\"" : "");
+    hs_plot_extent(plot, x, y);
+    fputs("/>\n", plot->stream);
+}
+
+static bool stands_near_track(const struct hs_flight *flight, const struct hs_volume *volume)
+{
+    size_t stride = 1 + flight->sample_count / MOST_TRACK_POINTS;
+    for (size_t i = 0; i < flight->sample_count; i += stride) {
+        hs_vec3 at = flight->samples[i].position;
+        double low_m;
+        double high_m;
+        if (hs_volume_span(volume, at.x, at.y, HS_SCENERY_REACH_M, &low_m, &high_m)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void print_volumes(const struct view *view)
+{
+    const struct hs_flight_plan *plan = view->page->plan;
+    for (size_t i = 0; i < plan->volume_count; i++) {
+        if (view->kind == TOP || stands_near_track(view->page->flight, &plan->volumes[i])) {
+            print_volume(view, &plan->volumes[i]);
+        }
+    }
+}
+
+/* Spread evenly over the flight, with the first and the last among them. */
+static void print_routes(const struct view *view)
+{
+    const struct hs_flight *flight = view->page->flight;
+    FILE *stream = view->plot.stream;
+    size_t stride = 1 + flight->route_count / MOST_ROUTES;
+    for (size_t i = 0; i < flight->route_count; i++) {
+        const struct hs_flown_route *route = &flight->routes[i];
+        bool is_last = i + 1 == flight->route_count;
+        if (i % stride != 0 && !is_last) {
+            continue;
+        }
+        fprintf(stream, "<polyline class=\"route%s\" points=\"", is_last ? " last" : "");
+        for (int point = 0; point < route->path.count; point++) {
+            print_point(view, route->path.points[point]);
+        }
+        fprintf(stream, "\"><title>Route %zu, planned at %.1f s</title></polyline>\n", i + 1,
+                route->time_s);
+    }
+}
+
+static double fastest_mps(const struct hs_flight *flight)
+{
+    return hs_max(ceil(flight->top_speed_mps * 10), 1) / 10;
+}
+
+/* From blue through purple and red to amber, so that it also grows lighter. */
+static void print_colour(int colour, FILE *stream)
+{
+    double share = (double)colour / (SPEED_COLOURS - 1);
+    fprintf(stream, "hsl(%.0f,88%%,%.0f%%)", 222 + 180 * share, 47 + 5 * share);
+}
+
+static int colour_of(const struct hs_flight *flight, const struct hs_sample *sample)
+{
+    double share = hs_min(hs_norm(sample->velocity) / fastest_mps(flight), 1);
+    return (int)lround(share * (SPEED_COLOURS - 1));
+}
+
+/* The next sample worth a point, up to the last. */
+static const struct hs_sample *next_point(const struct view *view, const struct hs_sample *from)
+{
+    double spacing_m = hs_max(view->page->flight->length_m / MOST_TRACK_POINTS,
+                              hs_range_size(view->plot.y) / MOST_TRACK_POINTS);
+    const struct hs_sample *next = from + 1;
+    while (next < view->page->digest.last &&
+           hs_distance(next->position, from->position) < spacing_m) {
+        next++;
+    }
+    return next;
+}
+
+static void print_track(const struct view *view)
+{
+    const struct hs_flight *flight = view->page->flight;
+    const struct hs_sample *last = view->page->digest.last;
+    FILE *stream = view->plot.stream;
+    fputs("<polyline class=\"casing\" points=\"", stream);
+    for (const struct hs_sample *at = flight->samples; at <= last; at = next_point(view, at)) {
+        print_point(view, at->position);
+    }
+    fputs("\"/>\n<g class=\"track\">\n", stream);
+    for (const struct hs_sample *at = flight->samples; at < last;) {
+        int colour = colour_of(flight, at);
+        fputs("<polyline stroke=\"", stream);
+        print_colour(colour, stream);
+        fputs("\" points=\"", stream);
+        print_point(view, at->position);
+        do {
+            at = next_point(view, at);
+            print_point(view, at->position);
+        } while (at < last && colour_of(flight, at) == colour);
+        fputs("\"/>\n", stream);
+    }
+    fputs("</g>\n", stream);
+}
+
+static void pin(const struct view *view, hs_vec3 point, const char *markup)
+{
+    hs_plot_pin(&view->plot, across(view, point), up(view, point), "%s", markup);
+}
+
+/* They tie the view to the charts. One that would crowd another label is left out. */
+static void print_time_marks(const struct view *view)
+{
+    const struct hs_page *page = view->page;
+    double step_s = hs_round_step(hs_max(page->flight->duration_s / MOST_TIME_MARKS, 1));
+    hs_vec3 taken[MOST_TIME_MARKS + 3] = {page->plan->start, page->plan->goal.position,
+                                          page->digest.last->position};
+    size_t taken_count = 3;
+    int marks = 1;
+    for (const struct hs_sample *at = page->flight->samples; at < page->digest.last; at++) {
+        if (at->time_s < marks * step_s || marks > MOST_TIME_MARKS) {
+            continue;
+        }
+        bool has_room = true;
+        for (size_t i = 0; i < taken_count; i++) {
+            double apart_m = hs_norm_xy(hs_sub(at->position, taken[i]));
+            has_room = has_room && apart_m > 0.04 * hs_range_size(view->plot.x);
+        }
+        if (has_room) {
+            taken[taken_count++] = at->position;
+            hs_plot_pin(&view->plot, at->position.x, at->position.y,
+                        "<circle class=\"time\" r=\"3\"/>"
+                        "<text class=\"note minor\" x=\"7\" y=\"-7\">%g s</text>",
+                        marks * step_s);
+        }
+        marks++;
+    }
+}
+
+static void print_markers(const struct view *view)
+{
+    const struct hs_page *page = view->page;
+    pin(view, page->plan->start,
+        "<circle class=\"start\" r=\"6\"/><text class=\"name\" y=\"22\">start</text>");
+    pin(view, page->plan->goal.position,
+        "<circle class=\"goal\" r=\"8\"/><circle class=\"bull\" r=\"3\"/>"
+        "<text class=\"name\" y=\"-14\">goal</text>");
+    if (page->flight->outcome != HS_OUTCOME_REACHED) {
+        pin(view, page->digest.last->position,
+            "<circle class=\"halt\" r=\"8\"/><path class=\"cross\" d=\"M-3-3l6 6m0-6l-6 6\"/>");
+    }
+}
+
+static void print_scale(const struct hs_plot *plot)
+{
+    double length_m = hs_round_step(hs_range_size(plot->x) / 14);
+    fprintf(plot->stream,
+            "<svg x=\"14\" y=\"100%%\"><line class=\"scale\" x2=\"%.2f%%\" y1=\"-12\" y2=\"-12\"/>"
+            "<text class=\"note\" y=\"-19\">%g m</text></svg>\n",
+            100 * length_m / hs_range_size(plot->x), length_m);
+}
+
+static bool print_view(const struct hs_page *page, enum view_kind kind,
+                       const struct hs_raster *raster)
+{
+    struct view view = {page, kind, {.stream = page->stream}};
+    struct hs_plot *plot = &view.plot;
+    plot->x = (struct hs_range){raster->left_m, raster->left_m + raster->columns * raster->cell_m};
+    plot->y = (struct hs_range){raster->bottom_m, raster->bottom_m + raster->rows * raster->cell_m};
+    double aspect = hs_range_size(plot->x) / hs_range_size(plot->y);
+    if (kind == TOP) {
+        hs_plot_open(plot, "view", aspect, "The flight from above");
+    } else {
+        hs_plot_open(plot, "view side", hs_min(aspect, FLATTEST_SIDE), "The flight from the side");
+    }
+    bool ok = hs_scenery_print(raster, plot);
+    print_volumes(&view);
+    print_routes(&view);
+    print_track(&view);
+    hs_plot_end_shapes(plot);
+
+    hs_plot_ticks(plot, 10, kind == TOP ? 8 : 6);
+    if (kind == TOP) {
+        print_scale(plot);
+        print_time_marks(&view);
+    } else {
+        hs_plot_rule_y(plot, page->plan->config->flight.band.floor_m, "limit", "floor");
+        hs_plot_rule_y(plot, page->plan->config->flight.band.ceiling_m, "limit", "ceiling");
+    }
+    print_markers(&view);
+    hs_plot_close(plot, kind == SIDE_ALONG_Y ? "y, metres north" : "x, metres east");
+    return ok;
+}
+
+static void print_top_legend(const struct hs_page *page, const struct hs_scenery *scenery)
+{
+    FILE *stream = page->stream;
+    size_t routes = page->flight->route_count;
+    fputs("<ul class=\"legend\"><li>track, 0<i class=\"ramp\" "
+          "style=\"background:linear-gradient(90deg",
+          stream);
+    for (int colour = 0; colour < SPEED_COLOURS; colour++) {
+        fputc(',', stream);
+        print_colour(colour, stream);
+    }
+    fprintf(stream, ")\"></i>%g m/s</li>\n", fastest_mps(page->flight));
+    if (routes > 0) {
+        hs_plot_key(stream, "route last", "last global route");
+    }
+    if (routes > 1) {
+        hs_plot_key(stream, "route", "earlier routes");
+    }
+    hs_plot_key(stream, "dark", "obstacles at the heights flown, %.1f to %.1f m",
+                scenery->flown_m.low, scenery->flown_m.high);
+    hs_plot_key(stream, "mid", "others from %.1f to %.1f m", scenery->slice_m.low,
+                scenery->slice_m.high);
+    hs_plot_key(stream, "pale", "lower");
+    if (page->plan->volume_count > 0) {
+        hs_plot_key(stream, "volume", "known volumes");
+    }
+    if (page->flight->outcome != HS_OUTCOME_REACHED) {
+        hs_plot_key(stream, "halt", "where the flight ended");
+    }
+    fputs("</ul>\n", stream);
+}
+
+bool hs_page_views(const struct hs_page *page)
+{
+    FILE *stream = page->stream;
+    struct hs_scenery scenery;
+    bool ok = hs_scenery_draw(page, &scenery);
+    if (ok) {
+        fputs("<section><h2>From above <small>y, metres north</small></h2>\n", stream);
+        ok = print_view(page, TOP, &scenery.top);
+        print_top_legend(page, &scenery);
+
+        fprintf(stream, "</section>\n<section><h2>From the %s <small>z, metres up</small></h2>\n",
+                scenery.side_along_y ? "east" : "south");
+        ok = print_view(page, scenery.side_along_y ? SIDE_ALONG_Y : SIDE_ALONG_X, &scenery.side) &&
+             ok;
+        fputs("<ul class=\"legend\">", stream);
+        hs_plot_key(stream, "dark", "obstacles straight over or under the track");
+        hs_plot_key(stream, "mid", "beside it, fading out at %g m", HS_SCENERY_REACH_M);
+        fputs("<li>The axes may differ in scale.</li></ul></section>\n", stream);
+    }
+    hs_scenery_free(&scenery);
+    return ok;
+}
