@@ -10,6 +10,9 @@ enum {
 /* Free space ends this many standard deviations short of a return. */
 #define NOISE_SIGMAS 2.0F
 
+/* A return this close to the minimum range is the rim of something nearer, which reads as 0. */
+#define BLIND_RIM 1.1
+
 /* The view's axes in the world. A vector's parts in the view are (ahead, right, down). */
 struct axes {
     hs_vec3 ahead, right, down;
@@ -89,6 +92,40 @@ static void distrust_blind_gaps(const struct hs_observation *observation, const 
                 }
             }
         }
+    }
+}
+
+/* Along one line of cells: distrusts each run of gaps that follows a return at the rim. */
+static void distrust_line(const struct hs_view *view, int first, int step, int count, float rim_m)
+{
+    bool past_rim = false;
+    for (int cell = first; count > 0; cell += step, count--) {
+        if (view->depth_m[cell] < INFINITY) {
+            past_rim = view->depth_m[cell] <= rim_m;
+        }
+        if (past_rim && view->has_gap[cell]) {
+            view->has_gap[cell] = GAP_UNTRUSTED;
+        }
+    }
+}
+
+/* This catches a near surface that the map does not hold, as in the start bubble. */
+static void distrust_gaps_past_rims(const struct hs_view *view, double min_range_m)
+{
+    int width = view->cells.width;
+    int height = view->cells.height;
+    float rim_m = (float)(BLIND_RIM * min_range_m);
+    bool has_rim = false;
+    for (int cell = 0; cell < width * height; cell++) {
+        has_rim |= view->depth_m[cell] <= rim_m;
+    }
+    for (int v = 0; has_rim && v < height; v++) {
+        distrust_line(view, v * width, 1, width, rim_m);
+        distrust_line(view, v * width + width - 1, -1, width, rim_m);
+    }
+    for (int u = 0; has_rim && u < width; u++) {
+        distrust_line(view, u, width, height, rim_m);
+        distrust_line(view, (height - 1) * width + u, -width, height, rim_m);
     }
 }
 
@@ -216,6 +253,7 @@ void hs_observation_carve(struct hs_observation *observation, const struct hs_ma
 {
     struct axes axes = axes_of(view);
     distrust_blind_gaps(observation, map, view, &axes);
+    distrust_gaps_past_rims(view, observation->sensor.min_range_m);
     limit_depths(observation, view, map->extent.voxel_m);
     carve_columns(observation, &map->extent, view, &axes);
 }

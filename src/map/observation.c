@@ -2,14 +2,9 @@
 
 #include <string.h>
 
-/* A return this close to the minimum range is the rim of something nearer, which reads as 0. */
-#define BLIND_RIM 1.1
-
-/* A frame that loses this much of the usual share of returns at once has probably failed. */
-#define COLLAPSE 0.125
-
-/* How fast, per frame, the usual share follows the actual one. */
-#define FOLLOW 0.1
+enum {
+    REFUTING_COLUMNS = 8 /* fewer may be noise that is rightly being cleared */
+};
 
 static const struct hs_patch empty_patch = {INT32_MAX, INT32_MAX, -1, -1};
 
@@ -69,18 +64,34 @@ void hs_observation_cover(struct hs_observation *observation, const struct hs_ex
     patch->y_high = hs_max_int(patch->y_high, hs_min_int(high.y - origin.y + 1, last));
 }
 
-void hs_observation_judge(struct hs_observation *observation, double return_share, size_t cells)
+void hs_observation_judge(struct hs_observation *observation, double return_share)
 {
-    const struct hs_sensor_model *sensor = &observation->sensor;
-    float rim_low = (float)sensor->min_range_m;
-    float rim_high = (float)(sensor->min_range_m * BLIND_RIM);
-    bool touches_blind_range = false;
-    for (size_t cell = 0; cell < cells; cell++) {
-        float depth = observation->depth_m[cell];
-        touches_blind_range |= (depth >= rim_low) & (depth <= rim_high);
+    observation->healthy = hs_health_judge(&observation->health, &observation->sensor, return_share,
+                                           observation->sensor_position);
+}
+
+static int count_missed_obstacles(const struct hs_observation *observation,
+                                  const struct hs_map *map)
+{
+    const struct hs_extent *extent = &map->extent;
+    struct hs_patch patch = observation->patch;
+    int missed = 0;
+    for (int y = patch.y_low; y <= patch.y_high; y++) {
+        for (int x = patch.x_low; x <= patch.x_high; x++) {
+            size_t column = hs_column_index(extent, extent->origin.x + x, extent->origin.y + y);
+            missed += (observation->misses[y * extent->side + x] &
+                       map->layers[HS_LAYER_OCCUPIED][column]) != 0;
+        }
     }
-    bool collapsed = return_share < COLLAPSE * observation->usual_return_share;
-    bool blank = return_share < sensor->min_return_share;
-    observation->healthy = !blank && !collapsed && !touches_blind_range;
-    observation->usual_return_share += FOLLOW * (return_share - observation->usual_return_share);
+    return missed;
+}
+
+void hs_observation_end(struct hs_observation *observation, const struct hs_map *map)
+{
+    if (observation->healthy && observation->health.is_blank &&
+        count_missed_obstacles(observation, map) >= REFUTING_COLUMNS) {
+        hs_health_refute(&observation->health);
+        observation->healthy = false;
+        memset(observation->misses, 0, hs_extent_columns(&map->extent) * sizeof(uint64_t));
+    }
 }

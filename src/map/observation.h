@@ -9,8 +9,8 @@
 #define HS_MAP_OBSERVATION_H
 
 #include "geom/sensor.h"
+#include "map/health.h"
 #include "map/kernels.h"
-#include "map/sensor_model.h"
 
 enum {
     HS_MAX_IMAGE_SIDE = 4096
@@ -36,7 +36,7 @@ struct hs_observation {
     float *depth_m;
     uint8_t *has_gap;
     size_t max_cells;
-    double usual_return_share;
+    struct hs_health health;
 };
 
 /* A pinhole view, pooled into cells. A depth image is one; a wide cloud is cut into several. */
@@ -70,12 +70,15 @@ struct hs_pose hs_observation_begin(struct hs_observation *observation, const st
 void hs_observation_cover(struct hs_observation *observation, const struct hs_extent *extent,
                           const struct hs_box *box);
 
-/* Decides `healthy` from the share of rays that returned and the first `cells` of `depth_m`. */
-void hs_observation_judge(struct hs_observation *observation, double return_share, size_t cells);
+/* Decides `healthy` from the share of rays that returned. */
+void hs_observation_judge(struct hs_observation *observation, double return_share);
 
 /* Adds what the view sees through to `misses`. Overwrites the view's cells. */
 void hs_observation_carve(struct hs_observation *observation, const struct hs_map *map,
                           const struct hs_view *view);
+
+/* After carving: withdraws a blank frame that saw through known obstacles. */
+void hs_observation_end(struct hs_observation *observation, const struct hs_map *map);
 
 /* The cells that a cloud from this sensor is pooled into. */
 size_t hs_cloud_cells(const struct hs_sensor_model *sensor);

@@ -141,7 +141,7 @@ void hs_observe_cloud(struct hs_observation *observation, const struct hs_map *m
 
     struct layout layout = layout_of(sensor);
     double return_share = pool_returns(observation, &layout, cloud);
-    hs_observation_judge(observation, return_share, hs_cloud_cells(sensor));
+    hs_observation_judge(observation, return_share);
 
     bool all_round = sensor->hfov_rad >= 2 * HS_PI - sensor->beam_rad;
     for (int index = 0; index < layout.views; index++) {
@@ -159,4 +159,5 @@ void hs_observe_cloud(struct hs_observation *observation, const struct hs_map *m
         };
         hs_observation_carve(observation, map, &view);
     }
+    hs_observation_end(observation, map);
 }

@@ -95,7 +95,7 @@ void hs_observe_depth(struct hs_observation *observation, const struct hs_map *m
     }
 
     double return_share = mark_and_pool(observation, &map->extent, image, &view);
-    hs_observation_judge(observation, return_share,
-                         (size_t)view.cells.width * (size_t)view.cells.height);
+    hs_observation_judge(observation, return_share);
     hs_observation_carve(observation, map, &view);
+    hs_observation_end(observation, map);
 }

@@ -13,6 +13,7 @@ struct hs_sensor_model {
     double clear_range_m;     /* a ray is not taken to prove space empty beyond this */
     double no_return_range_m; /* nor, when nothing came back, beyond this */
     double min_return_share;  /* a frame with fewer returns may be blank */
+    double open_sky_m;        /* how far blank frames may be taken for open sky */
     double noise_m, noise_per_m2;
 };
 

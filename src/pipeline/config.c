@@ -36,6 +36,7 @@ struct hs_sensor_model hs_config_sensor(const struct hs_config *config)
                   hs_quat_from_euler(hs_radians(turn.x), hs_radians(turn.y), hs_radians(turn.z))},
         .min_range_m = config->sensor.min_range_m,
         .max_range_m = config->sensor.max_range_m,
+        .open_sky_m = config->sensor.open_sky_m,
         .min_return_share = config->sensor.min_return_share,
     };
     double rays_to_show = 1;

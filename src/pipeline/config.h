@@ -45,7 +45,7 @@ struct hs_config {
         hs_vec3 mount_m, mount_deg;
         double rate_hz;
         double min_range_m, max_range_m, no_return_range_m;
-        double min_return_share, min_obstacle_m;
+        double min_return_share, open_sky_m, min_obstacle_m;
         int max_points;
     } sensor;
     struct {

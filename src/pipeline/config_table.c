@@ -53,9 +53,11 @@ static const struct hs_setting table[] = {
     {"sensor.no_return_range_m", FIELD(REAL, sensor.no_return_range_m), "m", "6", 0, 60, NULL,
      "A ray with no return clears space this far. Any surface must show within it; 0 believes no "
      "such ray."},
-    {"sensor.min_return_share", FIELD(REAL, sensor.min_return_share), NULL, "0.001", 0, 1, NULL,
-     "In a frame with a smaller share of returns, rays with none clear nothing. 0 takes a blank "
-     "frame for open sky."},
+    {"sensor.min_return_share", FIELD(REAL, sensor.min_return_share), NULL, "0.001", 0.0001, 1,
+     NULL, "A frame with a smaller share of returns is blank: open sky, or a failed sensor."},
+    {"sensor.open_sky_m", FIELD(REAL, sensor.open_sky_m), "m", "20", 0, 100000, NULL,
+     "Blank frames clear space only after returns have faded out gradually, and only this far from "
+     "the last one. 0 never believes them."},
     {"sensor.min_obstacle_m", FIELD(REAL, sensor.min_obstacle_m), "m", "0.1", 0.005, 2, NULL,
      "The thinnest obstacle that the safety rule covers. Space is cleared only as far as one would "
      "show."},
