@@ -133,7 +133,8 @@ static double speed_for_view(const struct hs_pursuit *pursuit, const struct hs_f
     struct hs_solids not_free = hs_solids_not_free(task->map);
     struct hs_contact contact = hs_sweep(
         &not_free, position, hs_advance(position, direction, BLIND_KNOWN_M), limits->radius_m);
-    return contact.touched && !hs_map_has(task->map, HS_LAYER_HIT, contact.voxel) ? speed : BLIND_MPS;
+    return contact.touched && !hs_map_has(task->map, HS_LAYER_HIT, contact.voxel) ? speed
+                                                                                  : BLIND_MPS;
 }
 
 static double speed_limit(const struct hs_pursuit *pursuit, const struct hs_follow_task *task,
@@ -151,19 +152,27 @@ static double speed_limit(const struct hs_pursuit *pursuit, const struct hs_foll
 
 /* Zero, so that the heading freezes, when there is nothing to face. */
 static double heading_error(const struct hs_pursuit *pursuit, const struct hs_follow_task *task,
-                            hs_vec3 ahead)
+                            hs_vec3 way, hs_vec3 further)
 {
     const struct hs_state *state = task->state;
     const struct hs_goal *goal = task->goal;
-    bool at_goal = hs_distance(state->pose.position, goal->position) <= goal->tolerance_m;
+    hs_vec3 position = state->pose.position;
+    bool at_goal = hs_distance(position, goal->position) <= goal->tolerance_m;
     if (at_goal && goal->has_heading) {
         return hs_wrap_angle(goal->heading_rad - hs_quat_yaw(state->pose.attitude));
     }
-    hs_vec3 direction = hs_sub(task->gaze != NULL ? *task->gaze : ahead, state->pose.position);
+    hs_vec3 direction = task->gaze != NULL ? hs_sub(*task->gaze, position) : further;
     if (at_goal || hs_norm_xy(direction) < NO_BEARING_M) {
         return 0;
     }
-    return yaw_error(pursuit, state, direction);
+    double error = yaw_error(pursuit, state, direction);
+    if (task->gaze != NULL || hs_norm_xy(way) < NO_BEARING_M / 2) {
+        return error;
+    }
+    /* It looks into the turn, but keeps the way it is going in the middle half of the view. */
+    double way_error = yaw_error(pursuit, state, way);
+    double most = pursuit->limits.hfov_rad / 4;
+    return hs_wrap_angle(way_error + hs_clamp(hs_wrap_angle(error - way_error), -most, most));
 }
 
 static struct hs_setpoint follow(void *self, const struct hs_follow_task *task)
@@ -187,8 +196,8 @@ static struct hs_setpoint follow(void *self, const struct hs_follow_task *task)
     hs_vec3 velocity = hs_advance(wanted, hs_sub(wanted, state->velocity), params->kd);
 
     hs_vec3 ahead = hs_lookahead_point(task->path, from, position, radius_m + GAZE_LEAD_M);
-    double yaw_rate =
-        params->yaw_kp * heading_error(pursuit, task, ahead) - params->yaw_kd * state->yaw_rate;
+    double turn_rad = heading_error(pursuit, task, error, hs_sub(ahead, position));
+    double yaw_rate = params->yaw_kp * turn_rad - params->yaw_kd * state->yaw_rate;
     double most = pursuit->limits.yaw_rate;
     return (struct hs_setpoint){.velocity = velocity, .yaw_rate = hs_clamp(yaw_rate, -most, most)};
 }

@@ -8,9 +8,6 @@
 #define ARRIVED_RADPS 0.1
 #define STUCK_WITHIN_M 1.0
 
-/* At a dead end this near, the vehicle faces whatever closed the way. */
-#define FACE_OBSTRUCTION_M 0.4
-
 struct control {
     struct hs_wiring *wiring;
     const struct hs_config *config;
@@ -110,8 +107,7 @@ static const hs_vec3 *gaze_of(const struct control *control)
     if (control->lookout.gazing) {
         return &control->lookout.gaze;
     }
-    bool at_dead_end = plan->cut_short && hs_path_length(&plan->path) < FACE_OBSTRUCTION_M;
-    return at_dead_end ? &plan->obstruction : NULL;
+    return plan->has_gaze ? &plan->gaze : NULL;
 }
 
 static struct hs_verdict fly(struct control *control, const struct hs_map *map, int64_t now_ns)

@@ -52,7 +52,9 @@ static void send_path(struct local *local, const struct hs_map *map, int64_t now
     bool planned = route->status == HS_ROUTE_FOUND;
     if (planned) {
         local->planner.plan(local->planner.self, map, &local->state, route, now_ns, &message->plan);
-        if (!hs_path_is_plannable(&message->plan.path) || !hs_mappable(message->plan.obstruction)) {
+        const struct hs_local_plan *plan = &message->plan;
+        if (!hs_path_is_plannable(&plan->path) || !hs_mappable(plan->obstruction) ||
+            !hs_mappable(plan->gaze)) {
             hs_wiring_count(local->wiring, HS_MISHAP_PLAN_INVALID);
             return;
         }

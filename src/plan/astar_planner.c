@@ -2,6 +2,7 @@
 
 #include "plan/astar.h"
 #include "plan/clean_path.h"
+#include "plan/viewpoint.h"
 
 enum {
     MAX_VETOES = 32,
@@ -22,10 +23,14 @@ enum {
 /* The search has arrived if it ends this many voxels from a target on the way. */
 #define NEAR_TARGET_VOXELS 6
 
+/* A path this short has arrived wherever it was going. */
+#define SHORT_PATH_M 0.4
+
 struct astar_planner {
     struct hs_astar_params params;
     struct hs_window window;
     struct hs_astar *astar;
+    struct hs_look look;
     struct hs_path previous; /* up to its target */
 
     hs_vec3 vetoes[MAX_VETOES]; /* oldest first */
@@ -54,12 +59,12 @@ static void veto(void *self, hs_vec3 voxel, int64_t now_ns)
 }
 
 static void fill_window(struct astar_planner *planner, const struct hs_map *map, hs_vec3 vehicle,
-                        const struct hs_route *route, double from_m)
+                        const struct hs_route *route, hs_vec3 towards)
 {
     double voxel_m = map->extent.voxel_m;
     double side_m = planner->params.side * voxel_m;
     double lean_z_m = LEAN * planner->params.height * voxel_m;
-    hs_vec3 ahead = hs_sub(hs_path_at(&route->path, from_m + side_m / 2).point, vehicle);
+    hs_vec3 ahead = hs_sub(towards, vehicle);
     hs_vec3 lean = hs_limit(hs_scale(ahead, 2 * LEAN), LEAN * side_m);
     lean.z = hs_clamp(lean.z, -lean_z_m, lean_z_m);
     struct hs_window_contents contents = {
@@ -216,48 +221,97 @@ static void keep_previous_if_close(struct astar_planner *planner, struct hs_path
     *previous = *path;
 }
 
+/* A clean path to `target`, or as near as it gets. Returns by how far it misses. */
+static double search(struct astar_planner *planner, hs_vec3 vehicle, hs_vec3 target,
+                     struct hs_path *path)
+{
+    const struct hs_window *window = &planner->window;
+    struct hs_astar_query query = {.goal = hs_window_cell(window, target),
+                                   .climb_penalty = planner->params.climb_penalty,
+                                   .max_expansions = planner->params.max_expansions};
+    hs_path_begin(path, vehicle);
+    if (!find_start(window, vehicle, &query.start)) {
+        return INFINITY;
+    }
+    struct hs_astar_result result = hs_astar_search(planner->astar, window->grid, &query);
+    bool whole = append_corners(window, &result, path);
+    double miss_m = whole ? hs_distance(hs_path_end(path), target) : INFINITY;
+    if (miss_m <= NEAR_TARGET_VOXELS * window->limits.voxel_m &&
+        hs_window_is_clear(window, hs_path_end(path), target)) {
+        hs_path_append(path, target);
+        miss_m = 0;
+    }
+    keep_previous_if_close(planner, path, hs_clean_path(window, path));
+    return miss_m;
+}
+
+static bool is_known_free(const struct hs_map *map, const struct hs_path *path, double radius_m)
+{
+    struct hs_solids not_free = hs_solids_not_free(map);
+    for (int index = 1; index < path->count; index++) {
+        if (hs_sweep(&not_free, path->points[index - 1], path->points[index], radius_m).touched) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Backs away facing the subject where the way is known, and otherwise turns to it on arrival. */
+static void plan_look(struct astar_planner *planner, const struct hs_map *map,
+                      const struct hs_state *state, const struct hs_route *route, int64_t now_ns,
+                      struct hs_local_plan *out)
+{
+    hs_vec3 vehicle = state->pose.position;
+    struct hs_look *look = &planner->look;
+    fill_window(planner, map, vehicle, route, look->viewpoint);
+    search(planner, vehicle, look->viewpoint, &out->path);
+    out->cut_short = false;
+    out->gaze = look->subject;
+    out->has_gaze = hs_path_length(&out->path) < SHORT_PATH_M ||
+                    is_known_free(map, &out->path, planner->window.limits.radius_m);
+    hs_look_update(look, state, &out->path, now_ns);
+}
+
+static void plan_along_route(struct astar_planner *planner, const struct hs_map *map,
+                             hs_vec3 vehicle, const struct hs_route *route,
+                             struct hs_local_plan *out)
+{
+    const struct hs_path *way = &route->path;
+    double voxel_m = map->extent.voxel_m;
+    double side_m = planner->params.side * voxel_m;
+    double from_m = hs_path_nearest(way, vehicle, 0, 2).along_m;
+    fill_window(planner, map, vehicle, route, hs_path_at(way, from_m + side_m / 2).point);
+    struct target target = find_target(&planner->window, way, vehicle, from_m);
+    double miss_m = search(planner, vehicle, target.place.point, &out->path);
+
+    /* Just missing a far target is no reason to brake: it moves on with the window. */
+    bool in_passing = miss_m <= NEAR_TARGET_VOXELS * voxel_m &&
+                      hs_distance(vehicle, hs_path_end(&out->path)) > side_m / 3 &&
+                      hs_distance(target.place.point, hs_path_end(way)) > voxel_m;
+    out->cut_short = miss_m > 0 && !in_passing;
+    for (int index = target.place.segment + 1; !out->cut_short && index < way->count; index++) {
+        hs_path_append(&out->path, way->points[index]);
+    }
+    out->obstruction = target.obstruction;
+    out->gaze = target.obstruction;
+    out->has_gaze = out->cut_short && hs_path_length(&out->path) < SHORT_PATH_M;
+}
+
 static void plan(void *self, const struct hs_map *map, const struct hs_state *state,
                  const struct hs_route *route, int64_t now_ns, struct hs_local_plan *out)
 {
     struct astar_planner *planner = self;
-    const struct hs_window *window = &planner->window;
-    hs_vec3 vehicle = state->pose.position;
     while (planner->veto_count > 0 && now_ns - planner->vetoed_ns[0] > VETO_LIFE_NS) {
         drop_oldest_veto(planner);
     }
-    double from_m = hs_path_nearest(&route->path, vehicle, 0, 2).along_m;
-    fill_window(planner, map, vehicle, route, from_m);
-    struct target target = find_target(window, &route->path, vehicle, from_m);
-    hs_path_begin(&out->path, vehicle);
-    out->cut_short = true;
-    out->obstruction = target.obstruction;
-
-    struct hs_astar_query query = {.goal = hs_window_cell(window, target.place.point),
-                                   .climb_penalty = planner->params.climb_penalty,
-                                   .max_expansions = planner->params.max_expansions};
-    if (!find_start(window, vehicle, &query.start)) {
+    if (planner->look.active) {
+        plan_look(planner, map, state, route, now_ns, out);
         return;
     }
-    struct hs_astar_result result = hs_astar_search(planner->astar, window->grid, &query);
-    bool whole = append_corners(window, &result, &out->path);
-
-    hs_vec3 end = hs_path_end(&out->path);
-    bool near = whole &&
-                hs_distance(end, target.place.point) <= NEAR_TARGET_VOXELS * window->limits.voxel_m;
-    bool exact = near && hs_window_is_clear(window, end, target.place.point);
-    if (exact) {
-        hs_path_append(&out->path, target.place.point);
-    }
-    keep_previous_if_close(planner, &out->path, hs_clean_path(window, &out->path));
-
-    /* A far target that just misses an opening is no reason to brake: it moves on with the window.
-     */
-    bool far = hs_distance(vehicle, end) > planner->params.side * window->limits.voxel_m / 3;
-    bool is_last = hs_distance(target.place.point, hs_path_end(&route->path)) < 1e-6;
-    out->cut_short = !exact && !(near && far && !is_last);
-    for (int index = target.place.segment + 1; !out->cut_short && index < route->path.count;
-         index++) {
-        hs_path_append(&out->path, route->path.points[index]);
+    plan_along_route(planner, map, state->pose.position, route, out);
+    if (out->cut_short && hs_path_length(&out->path) < 2 * SHORT_PATH_M) {
+        hs_look_begin(&planner->look, &planner->window, map, state->pose.position, out->obstruction,
+                      now_ns);
     }
 }
 

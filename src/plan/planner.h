@@ -72,6 +72,8 @@ struct hs_local_plan {
     struct hs_path path; /* from the vehicle's exact position */
     bool cut_short;      /* the path ends where the way does, before the end of the route */
     hs_vec3 obstruction; /* if so, the point of the route that could not be passed */
+    bool has_gaze;
+    hs_vec3 gaze; /* a point for the sensor to face, instead of the way ahead */
 };
 
 struct hs_local_planner {

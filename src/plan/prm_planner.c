@@ -146,6 +146,7 @@ static void review(struct prm *prm, int64_t now_ns)
         hs_polish(&prm->space, &prm->sampler.random, route, POLISH_POINTS);
     }
     prm->route_cost = hs_route_cost(&prm->space, route);
+    prm->route_cost.cost += hs_space_blind_cost(&prm->space, prm->start, route->points[0]);
     if (off_m > OFF_ROUTE_M || (!whole && route->count < HS_PATH_MAX_POINTS / 2)) {
         prm->route_cost.cost = INFINITY;
     }
@@ -312,6 +313,8 @@ bool hs_prm_planner_create(struct hs_global_planner *planner, struct hs_arena *a
         .macro = &prm->macro,
         .band = limits->band,
         .max_slope = hs_plan_max_slope(limits),
+        .blind_m = hs_sight_blind_radius_m(&limits->sight, limits->radius_m + limits->voxel_m),
+        .sight_slope = hs_min(limits->sight.rise, limits->sight.fall),
         .least_m = limits->radius_m,
         .needed_m = limits->radius_m + 0.8 * limits->voxel_m,
         .ample_m = limits->radius_m + 3 * limits->voxel_m,

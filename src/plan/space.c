@@ -9,6 +9,7 @@ enum {
 
 /* Added for each metre of height gained or lost. */
 #define CLIMB_COST 0.5
+#define BLIND_CLIMB_COST 5.0
 
 /* Added for a leg with just the room needed, and again for one with the least. */
 #define NARROW_COST_M 1.0
@@ -28,6 +29,13 @@ double hs_space_open_cost(hs_vec3 from, hs_vec3 to)
     return hs_distance(from, to) + CLIMB_COST * fabs(to.z - from.z);
 }
 
+double hs_space_blind_cost(const struct hs_space *space, hs_vec3 from, hs_vec3 to)
+{
+    hs_vec3 along = hs_sub(to, from);
+    double in_sight_m = space->sight_slope * (hs_norm_xy(along) - space->blind_m);
+    return BLIND_CLIMB_COST * hs_max(fabs(along.z) - hs_max(in_sight_m, LEVEL_M), 0);
+}
+
 static double share_lacking(double room_m, double none_at_m, double all_at_m)
 {
     return hs_clamp((none_at_m - room_m) / (none_at_m - all_at_m), 0, 1);
@@ -44,8 +52,8 @@ struct hs_leg hs_space_leg(struct hs_space *space, hs_vec3 from, hs_vec3 to)
         double squeeze = share_lacking(room.any_m, space->needed_m, space->least_m);
         /* Short legs share the price of one narrow place between them. */
         double tightness_m = NARROW_COST_M * narrow * narrow + SQUEEZE_COST_M * squeeze;
-        leg.cost = hs_space_open_cost(from, to) + tightness_m * hs_min(length_m, 1) +
-                   (leg.doubtful ? space->doubt_cost_m : 0);
+        leg.cost = hs_space_open_cost(from, to) + hs_space_blind_cost(space, from, to) +
+                   tightness_m * hs_min(length_m, 1) + (leg.doubtful ? space->doubt_cost_m : 0);
     }
     return leg;
 }

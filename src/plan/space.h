@@ -12,6 +12,9 @@ struct hs_space {
     const struct hs_macro_map *macro;
     struct hs_band band;
     double max_slope;
+    /* From level flight, a climb comes into sight only after `blind_m`, and then at `sight_slope`.
+     */
+    double blind_m, sight_slope;
     /*
      * Room, measured to voxel centres. `least_m` is a little less than the vehicle needs, so that
      * a doubtful door is left for the local planner to judge from near.
@@ -26,6 +29,9 @@ bool hs_space_is_gentle(const struct hs_space *space, hs_vec3 from, hs_vec3 to);
 
 /* What a leg costs when nothing is near it. No leg costs less. */
 double hs_space_open_cost(hs_vec3 from, hs_vec3 to);
+
+/* What it costs on top of that to gain or lose more height than the sensor can see to. */
+double hs_space_blind_cost(const struct hs_space *space, hs_vec3 from, hs_vec3 to);
 
 struct hs_leg {
     double cost;     /* infinite when a firm obstacle blocks it */

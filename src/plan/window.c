@@ -59,6 +59,7 @@ bool hs_window_init(struct hs_window *window, struct hs_arena *arena,
     window->grid = hs_grid_create(arena, side, side, height);
     window->obstacles = hs_arena_alloc(arena, columns, sizeof(uint64_t));
     window->not_free = hs_arena_alloc(arena, columns, sizeof(uint64_t));
+    window->blind = hs_arena_alloc(arena, columns, sizeof(uint64_t));
     window->blocked = hs_arena_alloc(arena, columns, sizeof(uint64_t));
     window->unseen = hs_arena_alloc(arena, columns, sizeof(uint64_t));
     return window->grid != NULL && !arena->failed;
@@ -127,8 +128,9 @@ static void gather_obstacles(struct hs_window *window, const struct hs_window_co
                                   vehicle.z + hs_sight_top_m(sight, distance_m));
             int index = padded_index(window, along, row);
             window->not_free[index] = not_free;
-            window->obstacles[index] =
-                obstacles | (not_free & ~in_sight) | volume_bits(window, contents, centre);
+            obstacles |= volume_bits(window, contents, centre);
+            window->blind[index] = not_free & ~in_sight & ~obstacles;
+            window->obstacles[index] = obstacles | window->blind[index];
         }
     }
 }
@@ -253,6 +255,15 @@ bool hs_window_is_unseen(const struct hs_window *window, struct hs_cell cell)
 {
     int bit = window->origin.z + cell.z - window->extent.origin.z;
     return (window->unseen[padded_index(window, cell.x, cell.y)] >> bit) & 1;
+}
+
+bool hs_window_nearest_blind(const struct hs_window *window, hs_vec3 point, double limit_m,
+                             hs_vec3 *voxel)
+{
+    struct hs_solids solids = {&window->extent, window->blind, false};
+    struct hs_contact nearest = hs_nearest_solid(&solids, hs_sub(point, window->shift), limit_m);
+    *voxel = hs_add(nearest.voxel, window->shift);
+    return nearest.touched;
 }
 
 bool hs_window_is_clear(const struct hs_window *window, hs_vec3 from, hs_vec3 to)

@@ -26,6 +26,7 @@ struct hs_window {
     struct hs_extent extent; /* its x and y are measured from `shift` */
     hs_vec3 shift;
     uint64_t *obstacles, *not_free;
+    uint64_t *blind;            /* the obstacles that are only unknown and out of sight */
     uint64_t *blocked, *unseen; /* those two, grown by the radius */
 
     /* How far up and down the ball reaches at each sideways offset, or -1. */
@@ -55,6 +56,10 @@ hs_vec3 hs_window_point(const struct hs_window *window, struct hs_cell cell);
 
 /* Whether the vehicle, in this cell of the grid, would touch space not known to be free. */
 bool hs_window_is_unseen(const struct hs_window *window, struct hs_cell cell);
+
+/* The nearest voxel within `limit_m` that is an obstacle only because it is out of sight. */
+bool hs_window_nearest_blind(const struct hs_window *window, hs_vec3 point, double limit_m,
+                             hs_vec3 *voxel);
 
 /* Line of sight for the whole vehicle. From inside its margin, it only has to get no nearer. */
 bool hs_window_is_clear(const struct hs_window *window, hs_vec3 from, hs_vec3 to);
