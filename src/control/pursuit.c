@@ -18,7 +18,7 @@ enum {
 #define MPS_PER_ROOM_M 5.0
 
 /* Speed in a direction that the sensor does not face, if this much of the way is known. */
-#define BLIND_MPS 0.3
+#define BLIND_MPS 0.45
 #define BLIND_KNOWN_M 0.6
 
 /* The nose follows the path this much further ahead than the velocity does. */

@@ -86,9 +86,11 @@ struct hs_room hs_macro_map_room(const struct hs_macro_map *macro, hs_vec3 from,
         return (struct hs_room){.nearest = hs_volume_nearest(volume, from)};
     }
     struct hs_room room = hs_memory_map_room(macro->memory, from, to, limit_m, enough_m);
+    bool from_vehicle = hs_distance(from, macro->vehicle) == 0;
     for (int index = 0; index < macro->snag_count; index++) {
         const struct hs_snag *snag = &macro->snags[index];
-        if (hs_segment_distance(from, to, snag->point) < macro->snag_radius_m) {
+        bool leaves = from_vehicle && hs_segment_fraction(from, to, snag->point) == 0;
+        if (!leaves && hs_segment_distance(from, to, snag->point) < macro->snag_radius_m) {
             room = (struct hs_room){0, snag->firm ? 0 : room.firm_m, snag->point};
         }
     }

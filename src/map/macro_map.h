@@ -27,6 +27,7 @@ struct hs_macro_map {
     int volume_count;
     struct hs_snag snags[HS_MAX_SNAGS];
     int snag_count, oldest_snag;
+    hs_vec3 vehicle; /* the owner sets it: a segment from here may always leave a snag */
 };
 
 /* `radius_m` is the vehicle's, margin included. False when the arena has no memory. */

@@ -146,7 +146,7 @@ static const struct hs_setting table[] = {
      "Likewise when the global planner is."},
     {"safety.command_lifetime_s", FIELD(REAL, safety.command_lifetime_s), "s", "0.1", 0.01, 1, NULL,
      "After this the link sends zero in place of a command."},
-    {"safety.stuck_s", FIELD(REAL, safety.stuck_s), "s", "30", 2, 3600, NULL,
+    {"safety.stuck_s", FIELD(REAL, safety.stuck_s), "s", "45", 2, 3600, NULL,
      "A goal fails when the vehicle stays within a metre of one place for this long."},
 
     {"rt.strict", FIELD(BOOL, rt.strict), NULL, "false", 0, 0, NULL,

@@ -79,53 +79,45 @@ static void fill_window(struct astar_planner *planner, const struct hs_map *map,
     hs_window_fill(&planner->window, &contents);
 }
 
-struct target {
-    struct hs_place place;
-    hs_vec3 obstruction; /* the first blocked point on the way there, or else the target */
-};
-
 /*
  * The last point before the route leaves the window. A point that only a blind climb would reach
  * is passed over, so that the vehicle flies out along a zigzag before it cuts across.
  */
-static struct target find_target(const struct hs_window *window, const struct hs_path *route,
-                                 hs_vec3 vehicle, double from_m)
+static struct hs_place find_target(const struct hs_window *window, const struct hs_path *route,
+                                   hs_vec3 vehicle, double from_m)
 {
     double voxel_m = window->limits.voxel_m;
     double slope = 1.15 * hs_plan_max_slope(&window->limits);
     struct hs_place last = hs_path_at(route, from_m);
-    struct target target = {last, last.point};
-    bool has_target = false;
-    bool obstructed = false;
+    struct hs_place target = {.along_m = -1};
     for (int step = 1; step <= 3 * window->grid->nx / 2; step++) {
         struct hs_place place = hs_path_at(route, from_m + step * voxel_m);
         struct hs_cell cell = hs_window_cell(window, place.point);
-        if (!hs_grid_contains(window->grid, cell)) {
+        if (!hs_grid_contains(window->grid, cell) || place.along_m == last.along_m) {
             break;
         }
         hs_vec3 offset = hs_sub(place.point, vehicle);
-        bool blocked = hs_grid_blocked(window->grid, cell);
         if (fabs(offset.z) <= slope * hs_norm_xy(offset) + voxel_m ||
             !hs_window_is_unseen(window, cell)) {
-            target.place = place;
-            has_target = true;
-        }
-        if (blocked && !obstructed) {
-            target.obstruction = place.point;
-            obstructed = true;
-        }
-        if (place.along_m == last.along_m) {
-            break;
+            target = place;
         }
         last = place;
     }
-    if (!has_target) {
-        target.place = last;
+    return target.along_m < 0 ? last : target;
+}
+
+/* The first blocked point of the route between two places, or else the second place. */
+static hs_vec3 find_obstruction(const struct hs_window *window, const struct hs_path *route,
+                                double from_m, struct hs_place to)
+{
+    double voxel_m = window->limits.voxel_m;
+    for (int step = 0; from_m + step * voxel_m < to.along_m; step++) {
+        hs_vec3 point = hs_path_at(route, from_m + step * voxel_m).point;
+        if (hs_grid_blocked(window->grid, hs_window_cell(window, point))) {
+            return point;
+        }
     }
-    if (!obstructed) {
-        target.obstruction = target.place.point;
-    }
-    return target;
+    return to.point;
 }
 
 /* The nearest open cell, leaving out those no further than `beyond_m`. */
@@ -272,6 +264,22 @@ static void plan_look(struct astar_planner *planner, const struct hs_map *map,
     hs_look_update(look, state, &out->path, now_ns);
 }
 
+/* What is nearest to the target may be the wrong side of a wall: go where the route is closed. */
+static void stop_at_obstruction(struct astar_planner *planner, const struct hs_path *route,
+                                hs_vec3 vehicle, double from_m, struct hs_place target,
+                                struct hs_local_plan *out)
+{
+    const struct hs_window *window = &planner->window;
+    hs_vec3 end = hs_path_end(&out->path);
+    struct hs_place passed = hs_path_nearest(route, end, from_m, target.along_m);
+    if (hs_distance(passed.point, end) <= window->radius_m) {
+        out->obstruction = find_obstruction(window, route, passed.along_m, target);
+    } else {
+        out->obstruction = find_obstruction(window, route, from_m, target);
+        search(planner, vehicle, out->obstruction, &out->path);
+    }
+}
+
 static void plan_along_route(struct astar_planner *planner, const struct hs_map *map,
                              hs_vec3 vehicle, const struct hs_route *route,
                              struct hs_local_plan *out)
@@ -281,19 +289,22 @@ static void plan_along_route(struct astar_planner *planner, const struct hs_map 
     double side_m = planner->params.side * voxel_m;
     double from_m = hs_path_nearest(way, vehicle, 0, 2).along_m;
     fill_window(planner, map, vehicle, route, hs_path_at(way, from_m + side_m / 2).point);
-    struct target target = find_target(&planner->window, way, vehicle, from_m);
-    double miss_m = search(planner, vehicle, target.place.point, &out->path);
+    struct hs_place target = find_target(&planner->window, way, vehicle, from_m);
+    double miss_m = search(planner, vehicle, target.point, &out->path);
 
     /* Just missing a far target is no reason to brake: it moves on with the window. */
     bool in_passing = miss_m <= NEAR_TARGET_VOXELS * voxel_m &&
                       hs_distance(vehicle, hs_path_end(&out->path)) > side_m / 3 &&
-                      hs_distance(target.place.point, hs_path_end(way)) > voxel_m;
+                      hs_distance(target.point, hs_path_end(way)) > voxel_m;
     out->cut_short = miss_m > 0 && !in_passing;
-    for (int index = target.place.segment + 1; !out->cut_short && index < way->count; index++) {
+    for (int index = target.segment + 1; !out->cut_short && index < way->count; index++) {
         hs_path_append(&out->path, way->points[index]);
     }
-    out->obstruction = target.obstruction;
-    out->gaze = target.obstruction;
+    out->obstruction = target.point;
+    if (out->cut_short) {
+        stop_at_obstruction(planner, way, vehicle, from_m, target, out);
+    }
+    out->gaze = out->obstruction;
     out->has_gaze = out->cut_short && hs_path_length(&out->path) < SHORT_PATH_M;
 }
 

@@ -84,14 +84,11 @@ static void set_goal(void *self, const struct hs_goal *goal)
 static void blocked(void *self, hs_vec3 point)
 {
     struct prm *prm = self;
-    /* A snag over the start would close every way, not just this one. */
-    double keep_m = 1.05 * prm->macro.snag_radius_m;
-    hs_vec3 offset = hs_sub(point, prm->start);
-    if (hs_norm(offset) < keep_m) {
-        point = hs_advance(prm->start, hs_unit(offset), keep_m);
-    }
-    if (hs_distance(point, prm->start) >= prm->macro.snag_radius_m) {
-        hs_macro_map_add_snag(&prm->macro, point);
+    if (prm->route.count > 0) {
+        /* Far enough along to leave the vehicle outside it. */
+        double along_m = hs_path_nearest(&prm->route, point, 0, SIGHT_M).along_m;
+        along_m = hs_max(along_m, 1.2 * prm->macro.snag_radius_m);
+        hs_macro_map_add_snag(&prm->macro, hs_path_at(&prm->route, along_m).point);
     }
 }
 
@@ -102,6 +99,7 @@ static bool place_ends(struct prm *prm, hs_vec3 position)
     prm->start = position;
     prm->start.z = hs_clamp(position.z, space->band.floor_m, space->band.ceiling_m);
     hs_space_retract(space, &prm->start, space->needed_m, space->needed_m, true);
+    prm->macro.vehicle = prm->start;
 
     /* Part of the tolerance is left for the controller. */
     prm->aim = prm->goal.position;

@@ -5,8 +5,11 @@ enum {
     MAX_SKIP = 32,
 };
 
-/* A change must save this much; a removal may cost as much. So the route settles. */
+/* A change must save this much, so that the route settles. */
 #define WORTHWHILE_M 0.02
+
+/* What a corner costs the vehicle in time. */
+#define CORNER_COST_M 0.15
 
 void hs_shortcut(struct hs_space *space, const hs_vec3 *way, int count, struct hs_path *route)
 {
@@ -18,7 +21,7 @@ void hs_shortcut(struct hs_space *space, const hs_vec3 *way, int count, struct h
         for (int next = best + 1; next <= last && next <= best + PATIENCE; next++) {
             cost += hs_space_leg(space, way[next - 1], way[next]).cost;
             double direct = hs_space_new_leg_cost(space, way[anchor], way[next]);
-            if (isfinite(direct) && direct <= cost + WORTHWHILE_M) {
+            if (isfinite(direct) && direct <= cost + CORNER_COST_M) {
                 best = next;
                 cost = direct;
             }
@@ -58,13 +61,13 @@ static void try_bend(struct hs_space *space, struct hs_random *random, struct hs
     hs_vec3 from = route->points[index - 1];
     hs_vec3 to = route->points[index];
     struct hs_leg leg = hs_space_leg(space, from, to);
-    if (leg.cost <= hs_space_open_cost(from, to) + WORTHWHILE_M) {
+    if (leg.cost <= hs_space_open_cost(from, to) + CORNER_COST_M) {
         return;
     }
     hs_vec3 point = hs_lerp(from, to, hs_segment_fraction(from, to, leg.culprit));
     point = jitter(space, random, point);
     hs_space_retract(space, &point, 1.1 * space->ample_m, space->ample_m, false);
-    if (is_cheaper_by_way_of(space, from, point, to, leg.cost)) {
+    if (is_cheaper_by_way_of(space, from, point, to, leg.cost - CORNER_COST_M)) {
         hs_path_insert(route, index, point);
     }
 }
@@ -78,7 +81,7 @@ static void try_corner(struct hs_space *space, struct hs_random *random, struct 
     hs_vec3 to = route->points[index + 1];
     double cost = hs_space_leg(space, from, corner).cost + hs_space_leg(space, corner, to).cost;
     double direct = hs_space_new_leg_cost(space, from, to);
-    if (isfinite(direct) && direct <= cost + WORTHWHILE_M / 2) {
+    if (isfinite(direct) && direct <= cost + CORNER_COST_M) {
         hs_path_remove(route, index, 1);
         return;
     }

@@ -11,17 +11,18 @@ enum {
 #define CLIMB_COST 0.5
 #define BLIND_CLIMB_COST 5.0
 
-/* Added for a leg with just the room needed, and again for one with the least. */
+/* Added where a leg has only the room that is needed, and where it probably has not even that. */
 #define NARROW_COST_M 1.0
-#define SQUEEZE_COST_M 5.0
+#define SQUEEZE_COST_M 3.0
 
-/* Any leg may rise this much beyond its slope. */
-#define LEVEL_M 0.05
+/* Any leg may rise this much, but one too short for that must keep to the slope. */
+#define LEVEL_M 0.1
 
 bool hs_space_is_gentle(const struct hs_space *space, hs_vec3 from, hs_vec3 to)
 {
     hs_vec3 along = hs_sub(to, from);
-    return fabs(along.z) <= space->max_slope * hs_norm_xy(along) + LEVEL_M;
+    return fabs(along.z) <=
+           space->max_slope * hs_norm_xy(along) + hs_min(LEVEL_M, 0.2 * hs_norm_xy(along)) + 1e-6;
 }
 
 double hs_space_open_cost(hs_vec3 from, hs_vec3 to)
@@ -33,7 +34,8 @@ double hs_space_blind_cost(const struct hs_space *space, hs_vec3 from, hs_vec3 t
 {
     hs_vec3 along = hs_sub(to, from);
     double in_sight_m = space->sight_slope * (hs_norm_xy(along) - space->blind_m);
-    return BLIND_CLIMB_COST * hs_max(fabs(along.z) - hs_max(in_sight_m, LEVEL_M), 0);
+    return BLIND_CLIMB_COST *
+           hs_max(fabs(along.z) - hs_max(in_sight_m, 0.1 * hs_norm_xy(along)), 0);
 }
 
 static double share_lacking(double room_m, double none_at_m, double all_at_m)
@@ -50,10 +52,14 @@ struct hs_leg hs_space_leg(struct hs_space *space, hs_vec3 from, hs_vec3 to)
     if (room.firm_m >= space->least_m) {
         double narrow = share_lacking(room.any_m, space->ample_m, space->needed_m);
         double squeeze = share_lacking(room.any_m, space->needed_m, space->least_m);
+        double fit_m = (space->needed_m + space->least_m) / 2;
+        double too_narrow = share_lacking(room.firm_m, space->needed_m, fit_m);
         /* Short legs share the price of one narrow place between them. */
-        double tightness_m = NARROW_COST_M * narrow * narrow + SQUEEZE_COST_M * squeeze;
+        double tightness_m = (NARROW_COST_M * narrow * narrow + SQUEEZE_COST_M * squeeze +
+                              space->doubt_cost_m * too_narrow * too_narrow) *
+                             hs_clamp(length_m, 0.5, 1);
         leg.cost = hs_space_open_cost(from, to) + hs_space_blind_cost(space, from, to) +
-                   tightness_m * hs_min(length_m, 1) + (leg.doubtful ? space->doubt_cost_m : 0);
+                   tightness_m + (leg.doubtful ? space->doubt_cost_m : 0);
     }
     return leg;
 }
