@@ -99,8 +99,8 @@ static inline hs_vec3 hs_unit(hs_vec3 v)
 /* `v`, shortened if it is longer than `limit`. */
 static inline hs_vec3 hs_limit(hs_vec3 v, double limit)
 {
-    double length = hs_norm(v);
-    return length > limit ? hs_scale(v, limit / length) : v;
+    double length2 = hs_dot(v, v);
+    return length2 > limit * limit ? hs_scale(v, limit / sqrt(length2)) : v;
 }
 
 static inline hs_vec3 hs_lower(hs_vec3 a, hs_vec3 b)

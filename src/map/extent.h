@@ -151,8 +151,9 @@ static inline uint64_t hs_bits_from(uint64_t bits, int first)
 static inline uint64_t hs_extent_heights(const struct hs_extent *extent, double low_m,
                                          double high_m)
 {
-    double low = hs_clamp(low_m / extent->voxel_m - 0.5 - extent->origin.z, -1, HS_MAP_HEIGHT);
-    double high = hs_clamp(high_m / extent->voxel_m - 0.5 - extent->origin.z, -1, HS_MAP_HEIGHT);
+    double per_metre = 1 / extent->voxel_m;
+    double low = hs_clamp(low_m * per_metre - 0.5 - extent->origin.z, -1, HS_MAP_HEIGHT);
+    double high = hs_clamp(high_m * per_metre - 0.5 - extent->origin.z, -1, HS_MAP_HEIGHT);
     return hs_bits_between(hs_ceil(low), hs_floor(high));
 }
 

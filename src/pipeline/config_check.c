@@ -122,6 +122,13 @@ bool hs_config_check(const struct hs_settings *settings, struct hs_error *error)
         return hs_fail(error, "%s: map.side is %d, and must be 64, 128, 256, 512 or 1024",
                        hs_settings_origin(settings, "map.side"), side);
     }
+    if (config->local.side % HS_WINDOW_STRIDE != 0 ||
+        config->local.height % HS_WINDOW_STRIDE != 0) {
+        const char *name =
+            config->local.side % HS_WINDOW_STRIDE != 0 ? "local.side" : "local.height";
+        return hs_fail(error, "%s: %s must be a multiple of %d", hs_settings_origin(settings, name),
+                       name, HS_WINDOW_STRIDE);
+    }
     return check_sensor(settings, error) && check_geometry(settings, error) &&
            check_timing(settings, error);
 }

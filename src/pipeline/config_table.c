@@ -99,9 +99,9 @@ static const struct hs_setting table[] = {
      "Free space that is not seen again becomes unknown after between half and all of this time."},
 
     {"local.side", FIELD(INT, local.side), "voxels", "64", 16, 128, NULL,
-     "Width and length of the search window."},
+     "Width and length of the search window; a multiple of 8."},
     {"local.height", FIELD(INT, local.height), "voxels", "32", 8, 64, NULL,
-     "Height of the search window."},
+     "Height of the search window; a multiple of 8."},
     {"local.max_expansions", FIELD(INT, local.max_expansions), NULL, "30000", 0, 2000000, NULL,
      "Work budget of one search. Past it the path is still complete, but may not be the best."},
     {"local.clearance_penalty", FIELD(INT, local.clearance_penalty), "1/16", "24", 0, 62, NULL,

@@ -1,5 +1,6 @@
 #include "plan/window.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -7,25 +8,33 @@ enum {
     VETO_VOXELS = 2, /* a veto covers what is not free this far each way */
 };
 
+#define EVERY_BYTE UINT64_C(0x0101010101010101)
+
 /* Beyond the governor's radius, in voxels, so that tracking errors are not vetoed. */
 #define SLACK_VOXELS 0.2
 
 /* The gap, along one axis, from a voxel's centre to the cube this many voxels away. */
 static double axis_gap(int offset)
 {
-    return hs_max(offset - 0.5, 0);
+    return hs_max(abs(offset) - 0.5, 0);
 }
 
 static void measure_ball(struct hs_window *window)
 {
     double radius = window->radius_m / window->limits.voxel_m;
-    window->pad = hs_min_int(hs_floor(radius + 0.5), HS_WINDOW_MAX_PAD);
-    for (int y = 0; y <= window->pad; y++) {
-        for (int x = 0; x <= window->pad; x++) {
-            double spare2 = radius * radius - axis_gap(x) * axis_gap(x) - axis_gap(y) * axis_gap(y);
-            window->reach[y][x] =
-                spare2 > 0 ? hs_min_int(hs_floor(sqrt(spare2) + 0.5), window->pad) : -1;
+    int pad = window->pad;
+    int count = 0;
+    for (int height = pad; height >= 0; height--) {
+        for (int y = -pad; y <= pad; y++) {
+            for (int x = -pad; x <= pad; x++) {
+                double spare2 =
+                    radius * radius - axis_gap(x) * axis_gap(x) - axis_gap(y) * axis_gap(y);
+                if (spare2 > 0 && hs_min_int(hs_floor(sqrt(spare2) + 0.5), pad) == height) {
+                    window->ball_offsets[count++] = y * window->extent.side + x;
+                }
+            }
         }
+        window->ball_reaching[height] = count;
     }
 }
 
@@ -50,11 +59,12 @@ bool hs_window_init(struct hs_window *window, struct hs_arena *arena,
         .radius_m = limits->radius_m + SLACK_VOXELS * limits->voxel_m,
         .extent = {.voxel_m = limits->voxel_m, .side = HS_TILE},
     };
-    measure_ball(window);
-    price_clearance(window, clearance_penalty);
+    window->pad = hs_min_int(hs_floor(window->radius_m / limits->voxel_m + 0.5), HS_WINDOW_MAX_PAD);
     while (window->extent.side < side + 2 * window->pad) {
         window->extent.side *= 2;
     }
+    measure_ball(window);
+    price_clearance(window, clearance_penalty);
     size_t columns = hs_extent_columns(&window->extent);
     window->grid = hs_grid_create(arena, side, side, height);
     window->obstacles = hs_arena_alloc(arena, columns, sizeof(uint64_t));
@@ -151,35 +161,36 @@ static void add_veto(struct hs_window *window, hs_vec3 point)
     }
 }
 
-static void or_columns(uint64_t *restrict to, const uint64_t *restrict from, int count)
+/*
+ * Sets the cells in which the ball would touch a solid, for a stride of columns. Works from the
+ * ball's tallest columns to its shortest, growing the result a voxel up and down between heights.
+ */
+static void grow_stride(const struct hs_window *window, const uint64_t *solids, uint64_t *grown)
 {
-    for (int index = 0; index < count; index++) {
-        to[index] |= from[index];
+    uint64_t touched[HS_WINDOW_STRIDE] = {0};
+    int next = 0;
+    for (int height = window->pad; height >= 0; height--) {
+#pragma GCC unroll 8
+        for (int x = 0; x < HS_WINDOW_STRIDE; x++) {
+            touched[x] |= touched[x] << 1 | touched[x] >> 1;
+        }
+        for (; next < window->ball_reaching[height]; next++) {
+            const uint64_t *beside = solids + window->ball_offsets[next];
+#pragma GCC unroll 8
+            for (int x = 0; x < HS_WINDOW_STRIDE; x++) {
+                touched[x] |= beside[x];
+            }
+        }
     }
+    memcpy(grown, touched, sizeof touched);
 }
 
-/*
- * Sets the cells in which the ball would touch a solid. Works from the ball's tallest columns to
- * its shortest, growing the result by one voxel up and down between each height and the next.
- */
 static void grow(const struct hs_window *window, const uint64_t *solids, uint64_t *grown)
 {
-    int pad = window->pad;
-    int width = window->grid->nx;
     for (int y = 0; y < window->grid->ny; y++) {
-        uint64_t *row = grown + padded_index(window, 0, y);
-        memset(row, 0, (size_t)width * sizeof *row);
-        for (int reach = pad; reach >= 0; reach--) {
-            for (int x = 0; x < width; x++) {
-                row[x] |= row[x] << 1 | row[x] >> 1;
-            }
-            for (int dy = -pad; dy <= pad; dy++) {
-                for (int dx = -pad; dx <= pad; dx++) {
-                    if (window->reach[dy < 0 ? -dy : dy][dx < 0 ? -dx : dx] == reach) {
-                        or_columns(row, solids + padded_index(window, dx, y + dy), width);
-                    }
-                }
-            }
+        for (int x = 0; x < window->grid->nx; x += HS_WINDOW_STRIDE) {
+            int index = padded_index(window, x, y);
+            grow_stride(window, solids + index, grown + index);
         }
     }
 }
@@ -195,30 +206,53 @@ static uint64_t allowed_heights(const struct hs_window *window, hs_vec3 vehicle)
                              hs_max(vehicle.z, middle_m) + half_m);
 }
 
+/* Byte n of the result, in memory order, is bit n of `bits`. */
+static uint64_t bytes_of_bits(uint64_t bits)
+{
+    _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "bytes are packed lowest first");
+    uint64_t picked = ((bits & 0xff) * EVERY_BYTE) & 0x8040201008040201U;
+    return ((picked + 0x7f * EVERY_BYTE) >> 7) & EVERY_BYTE;
+}
+
+/* The costs of eight cells, one above another. */
+static uint64_t price_stride(const struct hs_window *window, const uint8_t *clearance,
+                             uint64_t open, uint64_t unseen)
+{
+    uint64_t distances;
+    memcpy(&distances, clearance, sizeof distances);
+    uint64_t costs = 0;
+    if ((open & 0xff) != 0 && distances != HS_CLEARANCE_FAR * EVERY_BYTE) {
+#pragma GCC unroll 8
+        for (int z = 0; z < HS_WINDOW_STRIDE; z++) {
+            costs |= (uint64_t)window->penalties[clearance[z]] << (8 * z);
+        }
+    }
+    return (costs + UNSEEN_PENALTY * bytes_of_bits(unseen)) |
+           HS_GRID_BLOCKED * bytes_of_bits(~open);
+}
+
 static void price_cells(struct hs_window *window, const struct hs_window_contents *contents)
 {
     const struct hs_map *map = contents->map;
+    const struct hs_extent extent = map->extent;
     struct hs_grid *grid = window->grid;
-    int first = window->origin.z - map->extent.origin.z;
+    int first = window->origin.z - extent.origin.z;
+    int height = grid->nz;
     uint64_t allowed = allowed_heights(window, contents->vehicle);
-    uint64_t in_grid = hs_bits_between(0, grid->nz - 1);
     for (int y = 0; y < grid->ny; y++) {
         for (int x = 0; x < grid->nx; x++) {
             int index = padded_index(window, x, y);
             int map_x = window->origin.x + x;
             int map_y = window->origin.y + y;
-            bool mapped = hs_extent_has_column(&map->extent, map_x, map_y);
-            uint64_t open = mapped ? ((allowed & ~window->blocked[index]) >> first) & in_grid : 0;
+            bool mapped = hs_extent_has_column(&extent, map_x, map_y);
+            uint64_t open = mapped ? (allowed & ~window->blocked[index]) >> first : 0;
             uint64_t unseen = window->unseen[index] >> first;
-            const uint8_t *clearance = map->clearance +
-                                       hs_column_index(&map->extent, map_x, map_y) * HS_MAP_HEIGHT +
-                                       first;
-            uint8_t *costs = hs_grid_column(grid, x, y);
-            memset(costs, HS_GRID_BLOCKED, (size_t)grid->nz);
-            for (; open != 0; open &= open - 1) {
-                int z = __builtin_ctzll(open);
-                costs[z] = (uint8_t)(window->penalties[clearance[z]] +
-                                     ((unseen >> z) & 1) * UNSEEN_PENALTY);
+            const uint8_t *clearance =
+                map->clearance + hs_column_index(&extent, map_x, map_y) * HS_MAP_HEIGHT + first;
+            uint8_t *column = hs_grid_column(grid, x, y);
+            for (int z = 0; z < height; z += HS_WINDOW_STRIDE) {
+                uint64_t costs = price_stride(window, clearance + z, open >> z, unseen >> z);
+                memcpy(column + z, &costs, sizeof costs);
             }
         }
     }

@@ -12,6 +12,7 @@
 #include "plan/planner.h"
 
 enum {
+    HS_WINDOW_STRIDE = 8,  /* cells are worked on this many at a time */
     HS_WINDOW_MAX_PAD = 12 /* the vehicle's radius, in voxels, is at most this */
 };
 
@@ -29,8 +30,10 @@ struct hs_window {
     uint64_t *blind;            /* the obstacles that are only unknown and out of sight */
     uint64_t *blocked, *unseen; /* those two, grown by the radius */
 
-    /* How far up and down the ball reaches at each sideways offset, or -1. */
-    int reach[HS_WINDOW_MAX_PAD + 1][HS_WINDOW_MAX_PAD + 1];
+    /* The ball's columns as index offsets, tallest first; and how many reach each height or more.
+     */
+    int ball_offsets[(2 * HS_WINDOW_MAX_PAD + 1) * (2 * HS_WINDOW_MAX_PAD + 1)];
+    int ball_reaching[HS_WINDOW_MAX_PAD + 1];
     uint8_t penalties[HS_CLEARANCE_FAR + 1];
 };
 
@@ -43,7 +46,10 @@ struct hs_window_contents {
     int veto_count;
 };
 
-/* `clearance_penalty` is that of a cell which only just fits the vehicle. */
+/*
+ * `side` and `height` are multiples of HS_WINDOW_STRIDE. `clearance_penalty` is that of a cell
+ * which only just fits the vehicle.
+ */
 bool hs_window_init(struct hs_window *window, struct hs_arena *arena,
                     const struct hs_plan_limits *limits, int side, int height,
                     int clearance_penalty);
