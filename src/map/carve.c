@@ -37,25 +37,42 @@ static hs_vec3 in_view(const struct axes *axes, hs_vec3 v)
     return (hs_vec3){hs_dot(axes->ahead, v), hs_dot(axes->right, v), hs_dot(axes->down, v)};
 }
 
-/* The cells, along one image axis, that a cube at this offset and depth may cover. */
-static void footprint(double offset_m, double ahead_m, double half_m, double centre, double focal,
-                      int cells, int range[2])
+/* How far a voxel reaches from its centre along each axis of the view. */
+static hs_vec3 half_voxel_in_view(const struct axes *axes, double voxel_m)
 {
-    double near_m = hs_max(ahead_m - half_m, half_m / 4);
-    double far_m = ahead_m + half_m;
+    hs_vec3 sums = {fabs(axes->ahead.x) + fabs(axes->ahead.y) + fabs(axes->ahead.z),
+                    fabs(axes->right.x) + fabs(axes->right.y) + fabs(axes->right.z),
+                    fabs(axes->down.x) + fabs(axes->down.y) + fabs(axes->down.z)};
+    return hs_scale(sums, voxel_m / 2);
+}
+
+/* The length, for each metre of depth, of the ray through the view's furthest corner. */
+static double longest_ray(const struct hs_view *view)
+{
+    const struct hs_intrinsics *cells = &view->cells;
+    return hs_norm((hs_vec3){1, hs_max(cells->cx, view->width - cells->cx) / cells->fx,
+                             hs_max(cells->cy, view->height - cells->cy) / cells->fy});
+}
+
+/* The cells, along one image axis, that a box between two depths may cover. */
+static void footprint(double offset_m, double half_m, double near_m, double far_m, double centre,
+                      double focal, int cells, int range[2])
+{
     double low = hs_min((offset_m - half_m) / near_m, (offset_m - half_m) / far_m);
     double high = hs_max((offset_m + half_m) / near_m, (offset_m + half_m) / far_m);
     range[0] = hs_floor(hs_clamp(centre + focal * low, 0, cells));
     range[1] = hs_floor(hs_clamp(centre + focal * high, -1, cells - 1));
 }
 
-static void distrust_gaps_behind(const struct hs_view *view, hs_vec3 voxel, double half_m)
+static void distrust_gaps_behind(const struct hs_view *view, hs_vec3 voxel, hs_vec3 half)
 {
     const struct hs_intrinsics *cells = &view->cells;
+    double near_m = hs_max(voxel.x - half.x, half.x / 4);
+    double far_m = voxel.x + half.x;
     int us[2];
     int vs[2];
-    footprint(voxel.y, voxel.x, half_m, cells->cx, cells->fx, cells->width, us);
-    footprint(voxel.z, voxel.x, half_m, cells->cy, cells->fy, cells->height, vs);
+    footprint(voxel.y, half.y, near_m, far_m, cells->cx, cells->fx, cells->width, us);
+    footprint(voxel.z, half.z, near_m, far_m, cells->cy, cells->fy, cells->height, vs);
     for (int v = vs[0]; v <= vs[1]; v++) {
         uint8_t *row = view->has_gap + (ptrdiff_t)v * cells->width;
         for (int u = us[0]; u <= us[1]; u++) {
@@ -69,9 +86,10 @@ static void distrust_blind_gaps(const struct hs_observation *observation, const 
                                 const struct hs_view *view, const struct axes *axes)
 {
     const struct hs_extent *extent = &map->extent;
-    double half_m = extent->voxel_m / 2;
+    hs_vec3 half = half_voxel_in_view(axes, extent->voxel_m);
     double blind_m = observation->sensor.min_range_m;
-    int reach = hs_min_int(hs_ceil(2 * blind_m / extent->voxel_m), MAX_NEAR_VOXELS);
+    double reach_m = longest_ray(view) * blind_m + extent->voxel_m;
+    int reach = hs_min_int(hs_ceil(reach_m / extent->voxel_m), MAX_NEAR_VOXELS);
     struct hs_voxel middle = hs_voxel_at(view->pose.position, extent->voxel_m);
     int z = middle.z - extent->origin.z;
     uint64_t heights = hs_bits_between(z - reach, z + reach);
@@ -88,7 +106,7 @@ static void distrust_blind_gaps(const struct hs_observation *observation, const 
                 /* A surface in a hit voxel may be in the blind range though the centre is not. */
                 double limit_m = (hit >> bit) & 1 ? blind_m + extent->voxel_m : blind_m;
                 if (seen.x > 0 && seen.x < limit_m) {
-                    distrust_gaps_behind(view, seen, half_m);
+                    distrust_gaps_behind(view, seen, half);
                 }
             }
         }
