@@ -68,7 +68,8 @@ static void set_rules(struct hs_mapper *mapper, const struct hs_map_params *para
     mapper->fade_rule = rule;
 }
 
-static struct bubble bubble_of(const struct hs_sensor_model *sensor, double voxel_m, double radius_m)
+static struct bubble bubble_of(const struct hs_sensor_model *sensor, double voxel_m,
+                               double radius_m)
 {
     /* The planner flies along voxel centres, up to half a voxel from the vehicle's own level. */
     struct bubble bubble = {
@@ -76,7 +77,8 @@ static struct bubble bubble_of(const struct hs_sensor_model *sensor, double voxe
         .half_height_m = radius_m + 1.01 * voxel_m,
         .drift_m = 1.5 * voxel_m,
     };
-    bubble.core_m = bubble.sight.ahead_m + bubble.half_height_m / sin(hs_min(sensor->hfov_rad, HS_PI) / 2);
+    bubble.core_m =
+        bubble.sight.ahead_m + bubble.half_height_m / sin(hs_min(sensor->hfov_rad, HS_PI) / 2);
     double blind_m = hs_sight_blind_radius_m(&bubble.sight, bubble.half_height_m);
     bubble.radius_m = hs_max(blind_m + bubble.drift_m, bubble.core_m);
     return bubble;
@@ -237,7 +239,7 @@ static void age_tile(struct hs_mapper *mapper, size_t tile)
     struct hs_map *map = &mapper->map;
     int64_t elapsed_ns = map->stamp_ns - mapper->period_began_ns[tile];
     bool period_over = elapsed_ns >= mapper->period_ns;
-    bool both_over = elapsed_ns >= 2 * (mapper->period_ns + AGEING_PERIOD_NS);
+    bool both_over = elapsed_ns >= 2 * mapper->period_ns + AGEING_PERIOD_NS;
     struct hs_voxel corner = hs_tile_corner(&map->extent, tile);
     for (int index = 0; index < HS_TILE * HS_TILE; index++) {
         int x = corner.x + index % HS_TILE;
@@ -259,7 +261,10 @@ static void age_tile(struct hs_mapper *mapper, size_t tile)
         }
     }
     if (period_over) {
-        mapper->period_began_ns[tile] = map->stamp_ns;
+        /* What a gap in the frames added to this period comes off the next. */
+        int64_t longest_ns = mapper->period_ns + AGEING_PERIOD_NS;
+        mapper->period_began_ns[tile] +=
+            both_over || elapsed_ns < longest_ns ? elapsed_ns : longest_ns;
     }
 }
 
