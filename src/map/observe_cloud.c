@@ -92,13 +92,50 @@ static void mark_returns(struct hs_observation *observation, const struct hs_ext
     }
 }
 
+/* Where a point falls among the cells of a view, and its depth along the view's axis. */
+struct spot {
+    double u, v;
+    float depth_m;
+};
+
+static struct spot project(const struct hs_intrinsics *cells, hs_vec3 axis, hs_vec3 point)
+{
+    double ahead = hs_dot(point, axis);
+    return (struct spot){cells->cx - cells->fx * hs_cross(axis, point).z / ahead,
+                         cells->cy - cells->fy * point.z / ahead, (float)ahead};
+}
+
+static int cell_at(double position, int cells)
+{
+    return hs_clamp_int((int)position, 0, cells - 1);
+}
+
+/*
+ * A surface may run on unseen as far as the next beam, which is at most half a cell away. So a
+ * return limits the four cells around it.
+ */
+static void limit_cells(const struct hs_intrinsics *cells, struct spot spot, float *depth_m)
+{
+    if (!(spot.depth_m > 0 && spot.u > -0.5 && spot.u < cells->width + 0.5 && spot.v > -0.5 &&
+          spot.v < cells->height + 0.5)) {
+        return;
+    }
+    const int us[2] = {cell_at(spot.u - 0.5, cells->width), cell_at(spot.u + 0.5, cells->width)};
+    const int vs[2] = {cell_at(spot.v - 0.5, cells->height), cell_at(spot.v + 0.5, cells->height)};
+    for (int corner = 0; corner < 4; corner++) {
+        float *nearest_m = &depth_m[vs[corner / 2] * cells->width + us[corner % 2]];
+        *nearest_m = spot.depth_m < *nearest_m ? spot.depth_m : *nearest_m;
+    }
+}
+
 /* Returns the share of cells that hold a return. */
 static double pool_returns(struct hs_observation *observation, const struct layout *layout,
                            const struct hs_cloud *cloud)
 {
     const struct hs_intrinsics *cells = &layout->cells;
-    int total = layout->views * cells->width * cells->height;
-    for (int cell = 0; cell < total; cell++) {
+    ptrdiff_t view_cells = (ptrdiff_t)cells->width * cells->height;
+    ptrdiff_t total = layout->views * view_cells;
+    for (ptrdiff_t cell = 0; cell < total; cell++) {
         observation->depth_m[cell] = INFINITY;
         observation->has_gap[cell] = 1;
     }
@@ -114,20 +151,23 @@ static double pool_returns(struct hs_observation *observation, const struct layo
         for (int other = 1; other < layout->views; other++) {
             view = hs_dot(point, axes[other]) > hs_dot(point, axes[view]) ? other : view;
         }
-        double ahead = hs_dot(point, axes[view]);
-        if (!is_return(point) || ahead <= 0) {
+        if (!is_return(point) || hs_dot(point, axes[view]) <= 0) {
             continue;
         }
-        double u = cells->cx - cells->fx * hs_cross(axes[view], point).z / ahead;
-        double v = cells->cy - cells->fy * point.z / ahead;
-        if (u >= 0 && u < cells->width && v >= 0 && v < cells->height) {
-            int cell = (view * cells->height + (int)v) * cells->width + (int)u;
+        struct spot spot = project(cells, axes[view], point);
+        limit_cells(cells, spot, observation->depth_m + view * view_cells);
+        if (spot.u < 0.5 || spot.u > cells->width - 0.5) {
+            int next = (view + (spot.u < 0.5 ? 1 : layout->views - 1)) % layout->views;
+            limit_cells(cells, project(cells, axes[next], point),
+                        observation->depth_m + next * view_cells);
+        }
+        if (spot.u >= 0 && spot.u < cells->width && spot.v >= 0 && spot.v < cells->height) {
+            int cell = (view * cells->height + (int)spot.v) * cells->width + (int)spot.u;
             filled += observation->has_gap[cell];
             observation->has_gap[cell] = 0;
-            observation->depth_m[cell] = (float)hs_min(observation->depth_m[cell], ahead);
         }
     }
-    return (double)filled / total;
+    return filled / (double)total;
 }
 
 void hs_observe_cloud(struct hs_observation *observation, const struct hs_map *map,
