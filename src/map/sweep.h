@@ -1,7 +1,8 @@
 /*
  * Moves a ball along a line among voxels, each a solid cube, and finds what stops it. Exact to
  * a tenth of a millimetre, erring towards a stop. Pure. Costs in proportion to the columns under
- * the swept ball, plus the solid voxels that it grazes.
+ * the swept ball, plus the solid voxels that it grazes. Points must be hs_mappable, and a radius
+ * or limit at most 28 voxels.
  */
 #ifndef HS_MAP_SWEEP_H
 #define HS_MAP_SWEEP_H

@@ -73,7 +73,7 @@ int hs_kd_tree_nearest(const struct hs_kd_tree *tree, hs_vec3 point, struct hs_n
     /* Subtrees still to visit, each with the least distance that its points can have. */
     struct hs_neighbour pending[MAX_DEPTH + 1];
     pending[0] = (struct hs_neighbour){0};
-    int waiting = tree->count > 0;
+    int waiting = tree->count > 0 && capacity > 0;
     int count = 0;
     for (int visits = 0; waiting > 0 && visits < HS_KD_MAX_VISITS;) {
         struct hs_neighbour next = pending[--waiting];
