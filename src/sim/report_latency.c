@@ -62,7 +62,7 @@ static struct hs_plot shared_axes(const struct hs_page *page)
         steps = hs_max(steps, (double)hs_tally_read(&stats->steps));
     }
     return (struct hs_plot){
-        page->stream, {FIRST_DECADE, longest + 0.4}, {-FOOT, log10(steps) + 0.3}};
+        page->stream, {FIRST_DECADE, longest + 0.3}, {-FOOT, log10(steps) + 0.3}};
 }
 
 static void print_ticks(const struct hs_plot *plot)

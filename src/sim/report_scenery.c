@@ -13,16 +13,16 @@ enum {
     DARKEST = HS_SCENERY_SHADES - 1,
 };
 
-#define LEAST_MARGIN_M 4.0
+#define LEAST_MARGIN_M 3.0
 #define MARGIN_SHARE 0.1
-#define SLICE_MARGIN_M 1.0 /* the most that the top view shows above and below the heights flown   \
-                            */
+#define NEAR_BAND_M 3.0
 #define BENEATH_M 5.0
 #define HEADROOM_M 2.0
 
-/* Of the top view, and the squarest that the side view gets. */
+/* Width over height. */
 #define SQUAREST 1.6
 #define FLATTEST 2.4
+#define SQUAREST_SIDE 2.2
 
 struct painter {
     struct hs_scenery *scenery;
@@ -64,9 +64,10 @@ static void frame(const struct hs_page *page, struct hs_scenery *scenery)
     struct hs_range y = {box.min.y - margin_m, box.max.y + margin_m};
     struct hs_range z = {box.min.z - HEADROOM_M, box.max.z + HEADROOM_M};
     scenery->side_along_y = size.y > size.x;
-    struct hs_range along = widened(scenery->side_along_y ? y : x, SQUAREST * hs_range_size(z));
     x = widened(x, SQUAREST * hs_range_size(y));
     y = widened(y, hs_range_size(x) / FLATTEST);
+    struct hs_range along =
+        widened(scenery->side_along_y ? y : x, SQUAREST_SIDE * hs_range_size(z));
 
     double voxel_m = hs_world_voxel_m(plan->world);
     hs_vec3 grid = hs_world_bounds(plan->world).min;
@@ -76,9 +77,14 @@ static void frame(const struct hs_page *page, struct hs_scenery *scenery)
     struct hs_band band = plan->config->flight.band;
     struct hs_range flown = {track.min.z - HS_COPTER_RADIUS_M, track.max.z + HS_COPTER_RADIUS_M};
     scenery->flown_m = flown;
-    scenery->slice_m =
-        (struct hs_range){hs_clamp(band.floor_m, flown.low - SLICE_MARGIN_M, flown.low),
-                          hs_clamp(band.ceiling_m, flown.high, flown.high + SLICE_MARGIN_M)};
+    scenery->slice_m = flown;
+    /* A distant floor or ceiling would let the ground or a roof cover the whole view. */
+    if (flown.low - band.floor_m < NEAR_BAND_M) {
+        scenery->slice_m.low = hs_min(flown.low, band.floor_m);
+    }
+    if (band.ceiling_m - flown.high < NEAR_BAND_M) {
+        scenery->slice_m.high = hs_max(flown.high, band.ceiling_m);
+    }
 }
 
 static void mark_surroundings(struct hs_raster *nearness, hs_vec3 at)

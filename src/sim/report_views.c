@@ -11,6 +11,9 @@ enum {
 /* A long flight's side view is stretched upwards to this. */
 #define FLATTEST_SIDE 4.5
 
+/* Labels that are nearer than this share of a view's width would touch. */
+#define CROWDED 0.05
+
 enum view_kind {
     TOP,
     SIDE_ALONG_X,
@@ -115,8 +118,14 @@ static double fastest_mps(const struct hs_flight *flight)
 /* From blue through purple and red to amber, so that it also grows lighter. */
 static void print_colour(int colour, FILE *stream)
 {
-    double share = (double)colour / (SPEED_COLOURS - 1);
-    fprintf(stream, "hsl(%.0f,88%%,%.0f%%)", 222 + 180 * share, 47 + 5 * share);
+    static const hs_vec3 stops[] = {
+        {30, 80, 215}, {135, 55, 195}, {222, 50, 115}, {245, 110, 45}, {250, 180, 10},
+    };
+    const int spans = sizeof stops / sizeof stops[0] - 1;
+    double along = (double)(colour * spans) / (SPEED_COLOURS - 1);
+    int span = hs_clamp_int((int)along, 0, spans - 1);
+    hs_vec3 rgb = hs_lerp(stops[span], stops[span + 1], along - span);
+    fprintf(stream, "#%02x%02x%02x", (unsigned)rgb.x, (unsigned)rgb.y, (unsigned)rgb.z);
 }
 
 static int colour_of(const struct hs_flight *flight, const struct hs_sample *sample)
@@ -163,9 +172,23 @@ static void print_track(const struct view *view)
     fputs("</g>\n", stream);
 }
 
-static void pin(const struct view *view, hs_vec3 point, const char *markup)
+/* The label goes on the side that is away from `crowd`. */
+static void pin(const struct view *view, hs_vec3 point, const char *marker, const char *label,
+                hs_vec3 crowd)
 {
-    hs_plot_pin(&view->plot, across(view, point), up(view, point), "%s", markup);
+    int baseline_px = up(view, crowd) > up(view, point) ? 23 : -14;
+    hs_plot_pin(&view->plot, across(view, point), up(view, point),
+                "%s<text class=\"name\" y=\"%d\">%s</text>", marker, baseline_px, label);
+}
+
+/* The label stands to the left of the way that the vehicle moves. */
+static void print_time_mark(const struct view *view, const struct hs_sample *at, double time_s)
+{
+    double left_rad = atan2(at->velocity.y, at->velocity.x) + HS_PI / 2;
+    hs_plot_pin(&view->plot, at->position.x, at->position.y,
+                "<g class=\"minor\"><circle class=\"time\" r=\"3\"/>"
+                "<text class=\"note x\" x=\"%.0f\" y=\"%.0f\">%g s</text></g>",
+                22 * cos(left_rad), 4 - 14 * sin(left_rad), time_s);
 }
 
 /* They tie the view to the charts. One that would crowd another label is left out. */
@@ -184,14 +207,11 @@ static void print_time_marks(const struct view *view)
         bool has_room = true;
         for (size_t i = 0; i < taken_count; i++) {
             double apart_m = hs_norm_xy(hs_sub(at->position, taken[i]));
-            has_room = has_room && apart_m > 0.04 * hs_range_size(view->plot.x);
+            has_room = has_room && apart_m > CROWDED * hs_range_size(view->plot.x);
         }
         if (has_room) {
             taken[taken_count++] = at->position;
-            hs_plot_pin(&view->plot, at->position.x, at->position.y,
-                        "<circle class=\"time\" r=\"3\"/>"
-                        "<text class=\"note minor\" x=\"7\" y=\"-7\">%g s</text>",
-                        marks * step_s);
+            print_time_mark(view, at, marks * step_s);
         }
         marks++;
     }
@@ -199,14 +219,26 @@ static void print_time_marks(const struct view *view)
 
 static void print_markers(const struct view *view)
 {
-    const struct hs_page *page = view->page;
-    pin(view, page->plan->start,
-        "<circle class=\"start\" r=\"6\"/><text class=\"name\" y=\"22\">start</text>");
-    pin(view, page->plan->goal.position,
-        "<circle class=\"goal\" r=\"8\"/><circle class=\"bull\" r=\"3\"/>"
-        "<text class=\"name\" y=\"-14\">goal</text>");
-    if (page->flight->outcome != HS_OUTCOME_REACHED) {
-        pin(view, page->digest.last->position,
+    const struct hs_flight *flight = view->page->flight;
+    hs_vec3 start = view->page->plan->start;
+    hs_vec3 goal = view->page->plan->goal.position;
+    hs_vec3 after_start = flight->samples[flight->sample_count / 4].position;
+    hs_vec3 before_goal = flight->samples[flight->sample_count * 3 / 4].position;
+    double apart_m =
+        hypot(across(view, goal) - across(view, start), up(view, goal) - up(view, start));
+    if (apart_m < CROWDED * hs_range_size(view->plot.x)) {
+        /* The nudge parts the labels when the two are level. */
+        hs_vec3 nudge = {0, 0.01, 0.01};
+        after_start = hs_add(goal, nudge);
+        before_goal = hs_sub(start, nudge);
+    }
+    pin(view, goal, "<circle class=\"goal\" r=\"8\"/><circle class=\"bull\" r=\"3\"/>", "goal",
+        before_goal);
+    pin(view, start, "<circle class=\"start\" r=\"6\"/>", "start", after_start);
+    if (flight->outcome != HS_OUTCOME_REACHED) {
+        hs_vec3 end = view->page->digest.last->position;
+        hs_plot_pin(
+            &view->plot, across(view, end), up(view, end),
             "<circle class=\"halt\" r=\"8\"/><path class=\"cross\" d=\"M-3-3l6 6m0-6l-6 6\"/>");
     }
 }
@@ -214,10 +246,12 @@ static void print_markers(const struct view *view)
 static void print_scale(const struct hs_plot *plot)
 {
     double length_m = hs_round_step(hs_range_size(plot->x) / 14);
-    fprintf(plot->stream,
-            "<svg x=\"14\" y=\"100%%\"><line class=\"scale\" x2=\"%.2f%%\" y1=\"-12\" y2=\"-12\"/>"
-            "<text class=\"note\" y=\"-19\">%g m</text></svg>\n",
-            100 * length_m / hs_range_size(plot->x), length_m);
+    double percent = 100 * length_m / hs_range_size(plot->x);
+    hs_plot_pin(
+        plot, plot->x.low, plot->y.low,
+        "<g transform=\"translate(14 -12)\"><line class=\"casing\" x2=\"%.2f%%\"/>"
+        "<line class=\"scale\" x2=\"%.2f%%\"/><text class=\"note\" y=\"-7\">%g m</text></g>",
+        percent, percent, length_m);
 }
 
 static bool print_view(const struct hs_page *page, enum view_kind kind,
@@ -270,10 +304,11 @@ static void print_top_legend(const struct hs_page *page, const struct hs_scenery
     if (routes > 1) {
         hs_plot_key(stream, "route", "earlier routes");
     }
-    hs_plot_key(stream, "dark", "obstacles at the heights flown, %.1f to %.1f m",
-                scenery->flown_m.low, scenery->flown_m.high);
-    hs_plot_key(stream, "mid", "others from %.1f to %.1f m", scenery->slice_m.low,
-                scenery->slice_m.high);
+    hs_plot_key(stream, "dark", "obstacles at %.1f to %.1f m, as flown", scenery->flown_m.low,
+                scenery->flown_m.high);
+    if (hs_range_size(scenery->slice_m) > hs_range_size(scenery->flown_m)) {
+        hs_plot_key(stream, "mid", "elsewhere in the band");
+    }
     hs_plot_key(stream, "pale", "lower");
     if (page->plan->volume_count > 0) {
         hs_plot_key(stream, "volume", "known volumes");
@@ -301,6 +336,9 @@ bool hs_page_views(const struct hs_page *page)
         fputs("<ul class=\"legend\">", stream);
         hs_plot_key(stream, "dark", "obstacles straight over or under the track");
         hs_plot_key(stream, "mid", "beside it, fading out at %g m", HS_SCENERY_REACH_M);
+        if (page->plan->volume_count > 0) {
+            hs_plot_key(stream, "volume", "known volumes that near");
+        }
         fputs("<li>The axes may differ in scale.</li></ul></section>\n", stream);
     }
     hs_scenery_free(&scenery);
