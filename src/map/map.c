@@ -48,6 +48,7 @@ void hs_map_copy(struct hs_map *copy, const struct hs_map *map)
     }
     copy->extent = map->extent;
     copy->version = map->version;
+    copy->blank = map->blank;
     copy->stamp_ns = map->stamp_ns;
 }
 

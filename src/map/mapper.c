@@ -344,5 +344,6 @@ bool hs_mapper_integrate(struct hs_mapper *mapper, const struct hs_frame *frame)
     }
     apply_observation(mapper);
     hs_clearance_update(&mapper->clearance, map);
+    map->blank = mapper->observation.health.is_blank && !mapper->observation.healthy;
     return mapper->observation.healthy;
 }

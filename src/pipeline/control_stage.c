@@ -84,6 +84,8 @@ static void gather_facts(const struct control *control, const struct hs_map *map
     holds[HS_REASON_UNREACHABLE] = route == HS_ROUTE_UNREACHABLE;
     holds[HS_REASON_GOAL_BLOCKED] = route == HS_ROUTE_GOAL_BLOCKED;
     holds[HS_REASON_STUCK] = control->anchored_s > config->safety.stuck_s;
+    holds[HS_REASON_SENSOR_BLANK] =
+        map != NULL && map->blank && (holds[HS_REASON_STUCK] || holds[HS_REASON_UNREACHABLE]);
     holds[HS_REASON_PATH_STALE] = is_stale(path_ns, now_ns, config->safety.path_timeout_s) ||
                                   is_stale(route_ns, now_ns, config->safety.route_timeout_s);
     holds[HS_REASON_PLANNING] = route != HS_ROUTE_FOUND;

@@ -19,6 +19,7 @@ static const struct transition {
     {ACTIVE, HS_REASON_POSE_STALE, HS_MODE_HOLDING},
     {ACTIVE, HS_REASON_AT_GOAL, HS_MODE_ARRIVED},
     {ACTIVE, HS_REASON_MAP_STALE, HS_MODE_HOLDING},
+    {ACTIVE, HS_REASON_SENSOR_BLANK, HS_MODE_FAILED},
     {ACTIVE, HS_REASON_UNREACHABLE, HS_MODE_FAILED},
     {ACTIVE, HS_REASON_GOAL_BLOCKED, HS_MODE_FAILED},
     {ACTIVE, HS_REASON_STUCK, HS_MODE_FAILED},
@@ -58,6 +59,9 @@ static const struct {
     [HS_REASON_POSE_STALE] = {"pose_stale", "no recent pose has arrived"},
     [HS_REASON_AT_GOAL] = {"at_goal", "the vehicle is at the goal"},
     [HS_REASON_MAP_STALE] = {"map_stale", "no recent sensor frame has reached the map"},
+    [HS_REASON_SENSOR_BLANK] =
+        {"sensor_blank",
+         "the sensor returns nothing, which may be a fault or open sky; see sensor.open_sky_m"},
     [HS_REASON_UNREACHABLE] = {"no_route", "obstacles close every way to the goal"},
     [HS_REASON_GOAL_BLOCKED] = {"goal_blocked", "the goal is inside an obstacle, or too near one"},
     [HS_REASON_STUCK] = {"stuck", "the vehicle has made no progress through space seen to be free"},

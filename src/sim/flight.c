@@ -113,8 +113,9 @@ static void judge(struct simulation *sim, const struct hs_sample *sample)
     if (status.mode == HS_MODE_ARRIVED) {
         decide(sim, HS_OUTCOME_REACHED, sample);
     } else if (status.mode == HS_MODE_FAILED) {
-        decide(sim, status.reason == HS_REASON_STUCK ? HS_OUTCOME_STUCK : HS_OUTCOME_UNREACHABLE,
-               sample);
+        bool no_way =
+            status.reason == HS_REASON_UNREACHABLE || status.reason == HS_REASON_GOAL_BLOCKED;
+        decide(sim, no_way ? HS_OUTCOME_UNREACHABLE : HS_OUTCOME_STUCK, sample);
     } else if (sim->moment.interrupt || sample->time_s >= sim->plan->config->sim.timeout_s) {
         struct hs_error unused; /* a control stage too stalled to cancel sends no commands either */
         hs_pipeline_cancel(sim->pipeline, &unused);
