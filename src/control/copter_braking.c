@@ -2,8 +2,9 @@
 
 #define STEP_S 0.04
 
-/* Under this the rest of the stop is a short straight line. */
-#define AT_REST_MPS 0.04
+/* Within these of its final glide, the rest of a stop is a straight line of known length. */
+#define GLIDE_MPS2 0.04
+#define LEVELLED_MPS 0.04
 
 /* A stop path gets a point where the vehicle has strayed this far from the straight line. */
 #define CHORD_M 0.02
@@ -11,12 +12,16 @@
 /* A vehicle that stays this near is not moving. */
 #define STILL_M 0.004
 
+static inline double gain_of(double limit_mps2, double jerk_mps3)
+{
+    return hs_min(jerk_mps3 / limit_mps2, 0.5 / STEP_S);
+}
+
 /* The acceleration that the shaper moves towards: in proportion to the error, up to the limit. */
 static inline hs_vec3 shaped(hs_vec3 acceleration, hs_vec3 error, double limit_mps2,
                              double jerk_mps3, double dt_s)
 {
-    double gain = hs_min(jerk_mps3 / limit_mps2, 0.5 / STEP_S);
-    hs_vec3 wanted = hs_limit(hs_scale(error, gain), limit_mps2);
+    hs_vec3 wanted = hs_limit(hs_scale(error, gain_of(limit_mps2, jerk_mps3)), limit_mps2);
     return hs_add(acceleration, hs_limit(hs_sub(wanted, acceleration), jerk_mps3 * dt_s));
 }
 
@@ -89,16 +94,22 @@ static inline void fly(struct tracer *tracer, hs_vec3 command, double dt_s)
     move_to(tracer, hs_advance(tracer->position, twice_mean, dt_s / 2));
 }
 
-static bool is_at_rest(const struct hs_copter_braking *model)
+static double glide_s(const struct hs_copter_limits *limits)
 {
-    hs_vec3 velocity = velocity_of(model);
-    hs_vec3 soon = hs_advance(model->velocity, model->acceleration, 0.5);
-    return hs_dot(velocity, velocity) + hs_dot(soon, soon) < AT_REST_MPS * AT_REST_MPS;
+    return 1 / gain_of(limits->accel_mps2, limits->jerk_mps3);
 }
 
 static double ease_s(const struct hs_copter_limits *limits)
 {
-    return limits->lag_s + limits->accel_mps2 / limits->jerk_mps3;
+    return limits->lag_s + hs_max(glide_s(limits), limits->climb_accel_mps2 / limits->jerk_mps3);
+}
+
+/* Under no limit any more, the shaper's velocity decays exponentially and keeps its direction. */
+static inline bool is_gliding(const struct hs_copter_braking *model, double gain)
+{
+    hs_vec3 off = hs_advance(model->acceleration, model->velocity, gain);
+    return off.x * off.x + off.y * off.y < GLIDE_MPS2 * GLIDE_MPS2 &&
+           fabs(model->velocity.z) < LEVELLED_MPS && fabs(model->acceleration.z) < 5 * LEVELLED_MPS;
 }
 
 static bool stop_path(const void *self, const struct hs_state *state, hs_vec3 command,
@@ -115,15 +126,16 @@ static bool stop_path(const void *self, const struct hs_state *state, hs_vec3 co
         fly(&tracer, command, hold_s / held);
     }
     const int most = (int)(HS_COPTER_LONGEST_STOP_S / STEP_S);
-    for (int step = 0; step < most && !is_at_rest(&tracer.model); step++) {
+    double gain = 1 / glide_s(&model->limits);
+    for (int step = 0; step < most && !is_gliding(&tracer.model, gain); step++) {
         fly(&tracer, (hs_vec3){0}, STEP_S);
     }
-    move_to(&tracer,
-            hs_advance(tracer.position, velocity_of(&tracer.model), ease_s(&model->limits)));
+    hs_vec3 rest = hs_advance(tracer.position, tracer.model.velocity, glide_s(&model->limits));
+    move_to(&tracer, hs_advance(rest, velocity_of(&tracer.model), model->limits.lag_s));
     if (tracer.progress_m > 0) {
         tracer.overflowed |= !hs_path_append(path, tracer.position);
     }
-    return is_at_rest(&tracer.model) && !tracer.overflowed;
+    return is_gliding(&tracer.model, gain) && !tracer.overflowed;
 }
 
 /* Level and upright motion stop apart, so the slower of the two sets the pace. */

@@ -21,6 +21,8 @@ struct hs_follow_task {
     const struct hs_braking *braking;
     const struct hs_path *path; /* at least one point */
     bool is_new_path;
+    hs_vec3 last_command; /* as the governor left it */
+    double period_s;
     const struct hs_goal *goal;
     const hs_vec3 *gaze; /* a point to face instead of the way ahead, or NULL */
 };

@@ -21,6 +21,9 @@ enum {
 #define BLIND_MPS 0.45
 #define BLIND_KNOWN_M 0.6
 
+/* A command falls at once but rises no faster than this, so that it does not chatter at a limit. */
+#define RISE_MPS2 5.0
+
 /* The nose follows the path this much further ahead than the velocity does. */
 #define GAZE_LEAD_M 0.5
 
@@ -194,6 +197,7 @@ static struct hs_setpoint follow(void *self, const struct hs_follow_task *task)
     double limit_mps = speed_limit(pursuit, task, from, hs_unit(error));
     hs_vec3 wanted = hs_limit(hs_scale(error, params->kp), limit_mps);
     hs_vec3 velocity = hs_advance(wanted, hs_sub(wanted, state->velocity), params->kd);
+    velocity = hs_limit(velocity, hs_norm(task->last_command) + RISE_MPS2 * task->period_s);
 
     hs_vec3 ahead = hs_lookahead_point(task->path, from, position, radius_m + GAZE_LEAD_M);
     double turn_rad = heading_error(pursuit, task, error, hs_sub(ahead, position));

@@ -79,11 +79,32 @@ static void meet_cube(struct ball *ball, struct hs_voxel voxel)
     }
 }
 
+/* A quick test that settles most pieces. May say false for a box that is clear. */
+static bool box_is_clear(const struct hs_solids *solids, struct hs_voxel low, struct hs_voxel high)
+{
+    const struct hs_extent extent = *solids->extent;
+    if (low.x < 0 || low.y < 0 || low.z < 0 || high.x >= extent.side || high.y >= extent.side ||
+        high.z >= HS_MAP_HEIGHT) {
+        return false;
+    }
+    uint64_t flip = solids->inverted ? UINT64_MAX : 0;
+    uint64_t any = 0;
+    for (int y = extent.origin.y + low.y; y <= extent.origin.y + high.y; y++) {
+        for (int x = extent.origin.x + low.x; x <= extent.origin.x + high.x; x++) {
+            any |= solids->bits[hs_column_index(&extent, x, y)] ^ flip;
+        }
+    }
+    return (any & hs_bits_between(low.z, high.z)) == 0;
+}
+
 static void sweep_piece(const struct hs_solids *solids, struct ball *ball, hs_vec3 from, hs_vec3 to)
 {
     struct hs_box box = hs_box_around(from, to, ball->radius);
     struct hs_voxel low = hs_voxel_at(box.min, 1);
     struct hs_voxel high = hs_voxel_at(box.max, 1);
+    if (box_is_clear(solids, low, high)) {
+        return;
+    }
     uint64_t heights = hs_bits_between(0, high.z - low.z);
     hs_vec3 flat_from = {from.x, from.y, 0};
     hs_vec3 flat_to = {to.x, to.y, 0};
@@ -142,6 +163,9 @@ struct hs_contact hs_nearest_solid(const struct hs_solids *solids, hs_vec3 point
     uint64_t heights = hs_bits_between(0, high.z - low.z);
     double least2 = limit * limit;
     struct hs_contact contact = {.distance_m = limit_m};
+    if (box_is_clear(solids, low, high)) {
+        return contact;
+    }
     for (int y = low.y; y <= high.y; y++) {
         for (int x = low.x; x <= high.x; x++) {
             uint64_t bits = solid_bits(solids, x, y, low.z) & heights;

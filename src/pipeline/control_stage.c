@@ -121,6 +121,8 @@ static struct hs_verdict fly(struct control *control, const struct hs_map *map, 
         .braking = &control->braking,
         .path = &control->path.plan.path,
         .is_new_path = control->is_new_path,
+        .last_command = control->command.setpoint.velocity,
+        .period_s = control->governor.period_s,
         .goal = &control->goal,
         .gaze = gaze_of(control),
     };
