@@ -2,12 +2,13 @@
 BUILD ?= build
 CFLAGS ?= -O2 -g
 TESTS ?= test_*
+SEEDS ?= 20
 
 ifeq ($(MAKELEVEL),0)
 MAKEFLAGS += -j$(shell nproc) --no-print-directory
 endif
 
-COMMANDS := all help setup demo test test-asan test-tsan werror acceptance bench lint format docs clean
+COMMANDS := all help setup demo test test-asan test-tsan werror acceptance seeds bench lint format docs clean
 
 # Several commands run in turn, each in a make of its own, even under -j. Thus `make setup test`
 # looks for the compiler and the libraries only after installing them.
@@ -94,6 +95,9 @@ acceptance: $(BUILD)/horus ## fly the reference routes found under DATA=dir
 	@test -d "$(DATA)" || { echo "DATA must name a directory: make acceptance DATA=dir" >&2; exit 2; }
 	tests/acceptance/routes.sh $< "$(DATA)"
 
+seeds: $(BUILD)/horus ## fly SEEDS=20 seeds of each generated world
+	tests/acceptance/seeds.sh $< $(SEEDS)
+
 bench: $(BENCH_PROGRAMS) ## run the benchmarks, one at a time
 	@status=0; for bench in $^; do \
 		echo "== $$bench"; $$bench || { echo "$$bench FAILED"; status=1; }; \
@@ -108,8 +112,10 @@ lint: ## check with clang-format, shellcheck and clang-tidy
 format: ## format the C sources in place
 	@clang-format -i $(SOURCES) $(HEADERS)
 
-docs: $(BUILD)/horus ## write docs/settings.md from the table of settings
+docs: $(BUILD)/horus ## write docs/settings.md and config/default.cfg from the table of settings
 	$< config --reference > docs/settings.md
+	{ echo "# Every setting, at the value that it has when no file names it."; $< config; } \
+		> config/default.cfg
 
 clean: ## remove what was built
 	rm -rf $(BUILD)
