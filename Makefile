@@ -44,6 +44,7 @@ BENCH_SOURCES := $(wildcard perf/bench_*.c)
 PERF_SOURCES := $(filter-out $(BENCH_SOURCES),$(wildcard perf/*.c))
 SOURCES := $(wildcard rt/*.c src/*/*.c tests/*/*.c perf/*.c)
 HEADERS := $(wildcard include/*/*.h rt/*.h src/*/*.h tests/*/*.h perf/*.h)
+PEER_SOURCES := $(wildcard perf/*.cpp)
 SCRIPTS := $(wildcard .ci/run .ci/*.sh tests/*.sh tests/*/*.sh perf/*.sh)
 HORUS := $(if $(CLI_SOURCES),$(BUILD)/horus)
 TEST_PROGRAMS := $(call programs,$(sort $(wildcard tests/*/$(TESTS).c)))
@@ -104,13 +105,13 @@ bench: $(BENCH_PROGRAMS) ## run the benchmarks, one at a time
 	done; exit $$status
 
 lint: ## check with clang-format, shellcheck and clang-tidy
-	@echo "clang-format"; clang-format --dry-run --Werror $(SOURCES) $(HEADERS)
+	@echo "clang-format"; clang-format --dry-run --Werror $(SOURCES) $(PEER_SOURCES) $(HEADERS)
 	@echo "shellcheck"; shellcheck $(SCRIPTS)
 	@echo "clang-tidy"; printf '%s\n' $(SOURCES) | xargs -P $$(nproc) -I FILE sh -c \
 		'findings=$$(clang-tidy --quiet FILE -- $(LANGUAGE) 2>&1) || { echo "$$findings"; exit 1; }'
 
 format: ## format the C sources in place
-	@clang-format -i $(SOURCES) $(HEADERS)
+	@clang-format -i $(SOURCES) $(PEER_SOURCES) $(HEADERS)
 
 docs: $(BUILD)/horus ## write docs/settings.md and config/default.cfg from the table of settings
 	$< config --reference > docs/settings.md
@@ -154,6 +155,15 @@ $(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(BUILD)/libsupport.a $(BUILD)/libhorus
 $(BUILD)/perf/%: $(BUILD)/obj/perf/%.o $(BUILD)/libperf.a $(BUILD)/libsupport.a $(BUILD)/libhorus.a
 	@mkdir -p $(@D)
 	@$(CC) $(ALL_LDFLAGS) $^ $(LIBS) -o $@
+
+# OctoMap is C++, and only the benchmark that it is a peer in links it.
+$(BUILD)/obj/%.o: %.cpp %.h $(BUILD)/flags
+	@mkdir -p $(@D)
+	@echo "  CXX $<"
+	@$(CXX) -I. -Wall -Wextra -DNDEBUG $(CFLAGS) -c $< -o $@
+
+$(BUILD)/perf/bench_ingest: $(BUILD)/obj/perf/octomap_peer.o
+$(BUILD)/perf/bench_ingest: private LIBS += -loctomap -loctomath -lstdc++
 
 -include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d)
 
