@@ -44,21 +44,22 @@ static struct layout layout_of(const struct hs_sensor_model *sensor)
     return layout;
 }
 
+/* Returns are first pooled at the corners of the cells, of which a view has this many. */
+static ptrdiff_t corner_count(const struct hs_intrinsics *cells)
+{
+    return (ptrdiff_t)(cells->width + 1) * (cells->height + 1);
+}
+
 size_t hs_cloud_cells(const struct hs_sensor_model *sensor)
 {
     struct layout layout = layout_of(sensor);
-    return (size_t)layout.views * (size_t)layout.cells.width * (size_t)layout.cells.height;
+    return (size_t)(layout.views * corner_count(&layout.cells));
 }
 
 /* The direction of a view's axis in the sensor's frame. */
 static double view_yaw(const struct layout *layout, int view)
 {
     return (view - (layout->views - 1) / 2.0) * layout->view_rad;
-}
-
-static bool is_return(hs_vec3 point)
-{
-    return hs_finite(point) && hs_dot(point, point) > 0;
 }
 
 static hs_vec3 cloud_point(const struct hs_cloud *cloud, size_t index)
@@ -79,8 +80,9 @@ static void mark_returns(struct hs_observation *observation, const struct hs_ext
     hs_vec3 up = hs_rotate(pose->attitude, (hs_vec3){0, 0, per_metre});
     for (size_t index = 0; index < cloud->count; index++) {
         hs_vec3 point = cloud_point(cloud, index);
-        double range_m = hs_norm(point);
-        if (!(range_m >= sensor->min_range_m && range_m <= sensor->max_range_m)) {
+        double range2 = hs_dot(point, point);
+        if (!(range2 >= sensor->min_range_m * sensor->min_range_m &&
+              range2 <= sensor->max_range_m * sensor->max_range_m)) {
             continue;
         }
         hs_vec3 end = hs_advance(origin, forward, point.x);
@@ -98,33 +100,52 @@ struct spot {
     float depth_m;
 };
 
-static struct spot project(const struct hs_intrinsics *cells, hs_vec3 axis, hs_vec3 point)
+/* `axis` is level. */
+static inline struct spot project(const struct hs_intrinsics *cells, hs_vec3 axis, hs_vec3 point)
 {
-    double ahead = hs_dot(point, axis);
-    return (struct spot){cells->cx - cells->fx * hs_cross(axis, point).z / ahead,
-                         cells->cy - cells->fy * point.z / ahead, (float)ahead};
+    double ahead = axis.x * point.x + axis.y * point.y;
+    double inverse = 1 / ahead;
+    return (struct spot){cells->cx - cells->fx * hs_cross(axis, point).z * inverse,
+                         cells->cy - cells->fy * point.z * inverse, (float)ahead};
 }
 
-static int cell_at(double position, int cells)
+static int nearest_view(const hs_vec3 *axes, int views, hs_vec3 point)
 {
-    return hs_clamp_int((int)position, 0, cells - 1);
+    int view = 0;
+    for (int other = 1; other < views; other++) {
+        view = hs_dot(point, axes[other]) > hs_dot(point, axes[view]) ? other : view;
+    }
+    return view;
+}
+
+static inline void pool_at_corner(const struct hs_intrinsics *cells, struct spot spot,
+                                  float *corners_m)
+{
+    double u = spot.u + 0.5;
+    double v = spot.v + 0.5;
+    if (spot.depth_m > 0 && u >= 0 && u < cells->width + 1 && v >= 0 && v < cells->height + 1) {
+        float *nearest_m = &corners_m[(int)v * (cells->width + 1) + (int)u];
+        *nearest_m = spot.depth_m < *nearest_m ? spot.depth_m : *nearest_m;
+    }
 }
 
 /*
- * A surface may run on unseen as far as the next beam, which is at most half a cell away. So a
- * return limits the four cells around it.
+ * A surface may run on unseen as far as the next beam, which is at most half a cell away. So a cell
+ * takes the nearest return of its four corners. In place: no cell lies after its first corner.
  */
-static void limit_cells(const struct hs_intrinsics *cells, struct spot spot, float *depth_m)
+static void cells_from_corners(const struct layout *layout, float *depth_m)
 {
-    if (!(spot.depth_m > 0 && spot.u > -0.5 && spot.u < cells->width + 0.5 && spot.v > -0.5 &&
-          spot.v < cells->height + 0.5)) {
-        return;
-    }
-    const int us[2] = {cell_at(spot.u - 0.5, cells->width), cell_at(spot.u + 0.5, cells->width)};
-    const int vs[2] = {cell_at(spot.v - 0.5, cells->height), cell_at(spot.v + 0.5, cells->height)};
-    for (int corner = 0; corner < 4; corner++) {
-        float *nearest_m = &depth_m[vs[corner / 2] * cells->width + us[corner % 2]];
-        *nearest_m = spot.depth_m < *nearest_m ? spot.depth_m : *nearest_m;
+    const struct hs_intrinsics *cells = &layout->cells;
+    float *cell = depth_m;
+    for (int view = 0; view < layout->views; view++) {
+        const float *upper = depth_m + view * corner_count(cells);
+        for (int v = 0; v < cells->height; v++, upper += cells->width + 1) {
+            const float *lower = upper + cells->width + 1;
+            for (int u = 0; u < cells->width; u++) {
+                *cell++ =
+                    (float)hs_min(hs_min(upper[u], upper[u + 1]), hs_min(lower[u], lower[u + 1]));
+            }
+        }
     }
 }
 
@@ -132,12 +153,13 @@ static void limit_cells(const struct hs_intrinsics *cells, struct spot spot, flo
 static double pool_returns(struct hs_observation *observation, const struct layout *layout,
                            const struct hs_cloud *cloud)
 {
-    const struct hs_intrinsics *cells = &layout->cells;
-    ptrdiff_t view_cells = (ptrdiff_t)cells->width * cells->height;
-    ptrdiff_t total = layout->views * view_cells;
-    for (ptrdiff_t cell = 0; cell < total; cell++) {
-        observation->depth_m[cell] = INFINITY;
-        observation->has_gap[cell] = 1;
+    const struct hs_intrinsics cells = layout->cells;
+    ptrdiff_t corners = corner_count(&cells);
+    float *corners_m = observation->depth_m;
+    uint8_t *has_gap = observation->has_gap;
+    for (ptrdiff_t index = 0; index < layout->views * corners; index++) {
+        corners_m[index] = INFINITY;
+        has_gap[index] = 1;
     }
     hs_vec3 axes[MAX_VIEWS] = {0};
     for (int view = 0; view < layout->views; view++) {
@@ -145,29 +167,31 @@ static double pool_returns(struct hs_observation *observation, const struct layo
     }
 
     int filled = 0;
+    int view = 0;
     for (size_t index = 0; index < cloud->count; index++) {
         hs_vec3 point = cloud_point(cloud, index);
-        int view = 0;
-        for (int other = 1; other < layout->views; other++) {
-            view = hs_dot(point, axes[other]) > hs_dot(point, axes[view]) ? other : view;
+        /* Points come in order, so most lie in the same view as the one before. */
+        struct spot spot = project(&cells, axes[view], point);
+        if (!(spot.depth_m > 0 && spot.u >= 0 && spot.u < cells.width)) {
+            view = nearest_view(axes, layout->views, point);
+            spot = project(&cells, axes[view], point);
         }
-        if (!is_return(point) || hs_dot(point, axes[view]) <= 0) {
+        if (!(spot.depth_m > 0 && spot.depth_m < INFINITY)) {
             continue;
         }
-        struct spot spot = project(cells, axes[view], point);
-        limit_cells(cells, spot, observation->depth_m + view * view_cells);
-        if (spot.u < 0.5 || spot.u > cells->width - 0.5) {
+        pool_at_corner(&cells, spot, corners_m + view * corners);
+        if (spot.u < 0.5 || spot.u > cells.width - 0.5) {
             int next = (view + (spot.u < 0.5 ? 1 : layout->views - 1)) % layout->views;
-            limit_cells(cells, project(cells, axes[next], point),
-                        observation->depth_m + next * view_cells);
+            pool_at_corner(&cells, project(&cells, axes[next], point), corners_m + next * corners);
         }
-        if (spot.u >= 0 && spot.u < cells->width && spot.v >= 0 && spot.v < cells->height) {
-            int cell = (view * cells->height + (int)spot.v) * cells->width + (int)spot.u;
-            filled += observation->has_gap[cell];
-            observation->has_gap[cell] = 0;
+        if (spot.u >= 0 && spot.u < cells.width && spot.v >= 0 && spot.v < cells.height) {
+            int cell = (view * cells.height + (int)spot.v) * cells.width + (int)spot.u;
+            filled += has_gap[cell];
+            has_gap[cell] = 0;
         }
     }
-    return filled / (double)total;
+    cells_from_corners(layout, corners_m);
+    return filled / ((double)layout->views * cells.width * cells.height);
 }
 
 void hs_observe_cloud(struct hs_observation *observation, const struct hs_map *map,
