@@ -56,7 +56,7 @@ static struct hs_snapshots *create_pool(struct hs_arena *arena, struct hs_map ma
 
 /* Starts from an empty map, so the first frames and every move of the map are among the samples. */
 static void fly(const struct hs_recording *recording, const struct hs_map_kernels *kernels,
-                struct hs_samples *samples_us)
+                double times_us[HS_RECORDING_FRAMES])
 {
     struct hs_arena arena = {0};
     struct hs_map maps[SNAPSHOTS];
@@ -69,7 +69,7 @@ static void fly(const struct hs_recording *recording, const struct hs_map_kernel
         struct hs_map *snapshot = hs_snapshots_acquire(pool);
         hs_map_copy(snapshot, hs_mapper_map(mapper));
         hs_snapshots_publish(pool, snapshot);
-        hs_samples_add(samples_us, hs_cpu_time_us() - began_us);
+        times_us[index] = hs_cpu_time_us() - began_us;
 
         /* As late as the pool allows, which leaves each copy the most to catch up on. */
         if (index % (SNAPSHOTS - 1) == 0) {
@@ -79,18 +79,42 @@ static void fly(const struct hs_recording *recording, const struct hs_map_kernel
     hs_arena_release(&arena);
 }
 
-static bool measure(const struct hs_recording *recording, const struct hs_map_kernels *kernels,
-                    double *p50_us)
+/* Every flight does the same work, so a frame's best time shows it without the neighbours' noise.
+ */
+static bool measure_best(const struct hs_recording *recording, double *p50_us)
 {
-    bool is_best = kernels == hs_map_kernels_best();
-    struct hs_samples samples_us = {0};
-    for (int flight = 0; flight < (is_best ? FLIGHTS : 1); flight++) {
-        fly(recording, kernels, &samples_us);
+    double times_us[FLIGHTS][HS_RECORDING_FRAMES];
+    for (int flight = 0; flight < FLIGHTS; flight++) {
+        fly(recording, hs_map_kernels_best(), times_us[flight]);
     }
-    bool met = hs_measure_row(kernels->name, &samples_us, 99, is_best ? TARGET_P99_US : 0, NULL);
-    *p50_us = hs_samples_percentile(&samples_us, 50);
-    hs_samples_release(&samples_us);
+    struct hs_samples all_us = {0};
+    struct hs_samples best_us = {0};
+    for (int index = 0; index < HS_RECORDING_FRAMES; index++) {
+        double least_us = HUGE_VAL;
+        for (int flight = 0; flight < FLIGHTS; flight++) {
+            hs_samples_add(&all_us, times_us[flight][index]);
+            least_us = hs_min(least_us, times_us[flight][index]);
+        }
+        hs_samples_add(&best_us, least_us);
+    }
+    bool met = hs_measure_row(hs_map_kernels_best()->name, &all_us, 99, TARGET_P99_US, NULL);
+    hs_measure_row("  each frame's best of 3", &best_us, 99, 0, NULL);
+    *p50_us = hs_samples_percentile(&all_us, 50);
+    hs_samples_release(&all_us);
+    hs_samples_release(&best_us);
     return met;
+}
+
+static void measure_plain(const struct hs_recording *recording)
+{
+    double times_us[HS_RECORDING_FRAMES];
+    fly(recording, &hs_map_kernels_plain, times_us);
+    struct hs_samples samples_us = {0};
+    for (int index = 0; index < HS_RECORDING_FRAMES; index++) {
+        hs_samples_add(&samples_us, times_us[index]);
+    }
+    hs_measure_row(hs_map_kernels_plain.name, &samples_us, 99, 0, NULL);
+    hs_samples_release(&samples_us);
 }
 
 static void store(float xyz[3], hs_vec3 point)
@@ -176,9 +200,9 @@ static bool run_scene(enum hs_recording_place place, bool lidar)
     hs_measure_heading(title);
 
     double p50_us = 0;
-    bool passed = measure(recording, hs_map_kernels_best(), &p50_us);
+    bool passed = measure_best(recording, &p50_us);
     if (hs_map_kernels_best() != &hs_map_kernels_plain) {
-        measure(recording, &hs_map_kernels_plain, &(double){0});
+        measure_plain(recording);
     }
     if (!lidar) {
         passed = compare_with_octomap(recording, p50_us) && passed;

@@ -212,15 +212,37 @@ static struct hs_patch view_patch(const struct hs_observation *observation,
                              hs_min_int(high.y - extent->origin.y, whole.y_high)};
 }
 
-/* Narrows [low, high] to the z for which inside + z / per_rise >= 0. */
-static inline void clip_heights(double inside, double per_rise, double *low, double *high)
+/* The height, in voxels, at which a plane crosses column (x, y) is `at + x * east + y * north`. */
+struct crossing {
+    double at, east, north;
+    bool is_floor; /* the inside is above it */
+};
+
+/* `corner` is the first voxel's centre in the view; `steps` lead one voxel east, north and up. */
+static struct crossing crossing_of(const struct plane *plane, hs_vec3 corner,
+                                   const hs_vec3 steps[3])
 {
-    double crossing = -inside * per_rise;
-    if (per_rise > 0) {
-        *low = hs_max(*low, crossing);
-    } else {
-        *high = hs_min(*high, crossing);
+    double slope = hs_dot(plane->normal, steps[2]);
+    double per_slope = fabs(slope) > 1e-12 ? 1 / slope : 1e12;
+    return (struct crossing){(plane->offset - hs_dot(plane->normal, corner)) * per_slope,
+                             -hs_dot(plane->normal, steps[0]) * per_slope,
+                             -hs_dot(plane->normal, steps[1]) * per_slope, per_slope > 0};
+}
+
+static inline uint64_t voxels_in_view(const struct crossing crossings[PLANES], int x, int y)
+{
+    double low = 0;
+    double high = HS_MAP_HEIGHT - 1;
+#pragma GCC unroll 5
+    for (const struct crossing *plane = crossings; plane < crossings + PLANES; plane++) {
+        double height = plane->at + y * plane->north + x * plane->east;
+        if (plane->is_floor) {
+            low = hs_max(low, height);
+        } else {
+            high = hs_min(high, height);
+        }
     }
+    return low <= high ? hs_bits_between(hs_ceil(low), hs_floor(high)) : 0;
 }
 
 static void carve_columns(struct hs_observation *observation, const struct hs_extent *extent,
@@ -240,28 +262,24 @@ static void carve_columns(struct hs_observation *observation, const struct hs_ex
         (float)cells->cy, {(float)rise.x, (float)rise.y, (float)rise.z}};
 
     struct plane planes[PLANES];
-    double per_rise[PLANES];
+    struct crossing crossings[PLANES];
     view_planes(view, voxel_m, observation->sensor.clear_range_m, planes);
     for (int plane = 0; plane < PLANES; plane++) {
-        double slope = hs_dot(planes[plane].normal, rise);
-        per_rise[plane] = fabs(slope) > 1e-12 ? 1 / slope : 1e12;
+        crossings[plane] = crossing_of(&planes[plane], corner, (hs_vec3[]){east, north, rise});
     }
 
     struct hs_patch patch = view_patch(observation, extent, view);
     for (int y = patch.y_low; y <= patch.y_high; y++) {
         for (int x = patch.x_low; x <= patch.x_high; x++) {
+            uint64_t voxels = voxels_in_view(crossings, x, y);
+            if (voxels == 0) {
+                continue;
+            }
+            size_t column = hs_column_index(extent, extent->origin.x + x, extent->origin.y + y);
             hs_vec3 base = hs_advance(hs_advance(corner, north, y), east, x);
-            double low = 0;
-            double high = HS_MAP_HEIGHT - 1;
-            for (int plane = 0; plane < PLANES; plane++) {
-                double inside = hs_dot(planes[plane].normal, base) - planes[plane].offset;
-                clip_heights(inside, per_rise[plane], &low, &high);
-            }
-            if (low <= high) {
-                const float start[3] = {(float)base.x, (float)base.y, (float)base.z};
-                observation->misses[y * extent->side + x] |=
-                    observation->kernels->carve(&image, start, hs_ceil(low), hs_floor(high));
-            }
+            const float start[3] = {(float)base.x, (float)base.y, (float)base.z};
+            observation->misses[y * extent->side + x] |=
+                observation->kernels->carve(&image, start, voxels & ~observation->settled[column]);
         }
     }
 }

@@ -57,8 +57,8 @@ struct hs_map_kernels {
      */
     int (*pool)(const float *depth_m, int width, float *nearest_m, uint8_t *has_gap);
 
-    /* Which of voxels `low` to `high` are seen through; voxel 0 is at (ahead, right, down). */
-    uint64_t (*carve)(const struct hs_free_image *image, const float base[3], int low, int high);
+    /* Which of a column's `voxels` are seen through; voxel 0 is at (ahead, right, down). */
+    uint64_t (*carve)(const struct hs_free_image *image, const float base[3], uint64_t voxels);
 
     /* Applies one frame to a column's evidence. A voxel in both masks counts as hit. */
     struct hs_evidence_bits (*weigh)(uint8_t *evidence, uint64_t hits, uint64_t misses,

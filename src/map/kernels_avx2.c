@@ -8,7 +8,8 @@
 #define AVX2 __attribute__((target("avx2,popcnt")))
 
 enum {
-    HALF_COLUMN = HS_MAP_HEIGHT / 2
+    HALF_COLUMN = HS_MAP_HEIGHT / 2,
+    MARK_BATCH = 64, /* pixels: one bit of a word each */
 };
 
 AVX2 static inline __m256 lane_numbers(int first)
@@ -80,31 +81,45 @@ AVX2 static inline __m256i end_voxels(const struct hs_ray_row *rays, int axis, i
     return _mm256_cvttps_epi32(end);
 }
 
+/*
+ * Stores the voxels in which eight pixels end, and returns a bit for each that needs marking.
+ * Neighbouring pixels mostly share a voxel, so only the first of each run does.
+ */
+AVX2 static inline uint64_t find_ends(const float *depth_m, int first,
+                                      const struct hs_ray_row *rays, uint32_t voxels[HS_LANES])
+{
+    __m256 depth = _mm256_loadu_ps(depth_m + first);
+    __m256 inside =
+        _mm256_and_ps(_mm256_cmp_ps(depth, _mm256_set1_ps(rays->min_depth_m), _CMP_GE_OQ),
+                      _mm256_cmp_ps(depth, _mm256_set1_ps(rays->max_depth_m), _CMP_LE_OQ));
+    __m256 u = lane_numbers(first);
+    __m256i x = end_voxels(rays, 0, rays->side, u, depth, &inside);
+    __m256i y = end_voxels(rays, 1, rays->side, u, depth, &inside);
+    __m256i z = end_voxels(rays, 2, HS_MAP_HEIGHT, u, depth, &inside);
+    __m256i column = _mm256_add_epi32(_mm256_mullo_epi32(y, _mm256_set1_epi32(rays->side)), x);
+    __m256i voxel = _mm256_or_si256(_mm256_slli_epi32(column, 6), z);
+    voxel = _mm256_blendv_epi8(_mm256_set1_epi32(-1), voxel, _mm256_castps_si256(inside));
+    _mm256_storeu_si256((__m256i *)voxels, voxel);
+
+    const __m256i left_lane = _mm256_setr_epi32(0, 0, 1, 2, 3, 4, 5, 6);
+    __m256i repeats = _mm256_cmpeq_epi32(voxel, _mm256_permutevar8x32_epi32(voxel, left_lane));
+    unsigned skip = (unsigned)_mm256_movemask_ps(_mm256_castsi256_ps(repeats)) & ~1U;
+    return (unsigned)_mm256_movemask_ps(inside) & ~skip;
+}
+
+/* In batches: how many pixels need marking is unpredictable, and each wrong guess is dear. */
 AVX2 static void mark(const float *depth_m, int width, const struct hs_ray_row *rays,
                       uint64_t *hits)
 {
     const struct hs_ray_row row = *rays;
-    const __m256i left_lane = _mm256_setr_epi32(0, 0, 1, 2, 3, 4, 5, 6);
-    for (int first = 0; first < width; first += HS_LANES) {
-        __m256 depth = _mm256_loadu_ps(depth_m + first);
-        __m256 inside =
-            _mm256_and_ps(_mm256_cmp_ps(depth, _mm256_set1_ps(row.min_depth_m), _CMP_GE_OQ),
-                          _mm256_cmp_ps(depth, _mm256_set1_ps(row.max_depth_m), _CMP_LE_OQ));
-        __m256 u = lane_numbers(first);
-        __m256i x = end_voxels(&row, 0, row.side, u, depth, &inside);
-        __m256i y = end_voxels(&row, 1, row.side, u, depth, &inside);
-        __m256i z = end_voxels(&row, 2, HS_MAP_HEIGHT, u, depth, &inside);
-        __m256i column = _mm256_add_epi32(_mm256_mullo_epi32(y, _mm256_set1_epi32(row.side)), x);
-        __m256i voxel = _mm256_or_si256(_mm256_slli_epi32(column, 6), z);
-        voxel = _mm256_blendv_epi8(_mm256_set1_epi32(-1), voxel, _mm256_castps_si256(inside));
-
-        /* Neighbouring pixels mostly share a voxel: store only the first of each run. */
-        __m256i repeats = _mm256_cmpeq_epi32(voxel, _mm256_permutevar8x32_epi32(voxel, left_lane));
-        unsigned skip = (unsigned)_mm256_movemask_ps(_mm256_castsi256_ps(repeats)) & ~1U;
-        uint32_t voxels[HS_LANES];
-        _mm256_storeu_si256((__m256i *)voxels, voxel);
-        for (unsigned left = (unsigned)_mm256_movemask_ps(inside) & ~skip; left; left &= left - 1) {
-            uint32_t index = voxels[__builtin_ctz(left)];
+    for (int first = 0; first < width; first += MARK_BATCH) {
+        uint32_t voxels[MARK_BATCH];
+        uint64_t due = 0;
+        for (int done = 0; done < MARK_BATCH && first + done < width; done += HS_LANES) {
+            due |= find_ends(depth_m, first + done, &row, voxels + done) << done;
+        }
+        for (; due != 0; due &= due - 1) {
+            uint32_t index = voxels[__builtin_ctzll(due)];
             hits[index >> 6] |= UINT64_C(1) << (index & 63);
         }
     }
@@ -144,11 +159,12 @@ AVX2 static inline __m256i cells_of(float centre, float focal, __m256 offset, __
     return _mm256_cvttps_epi32(_mm256_min_ps(above_zero, _mm256_set1_ps((float)(cells - 1))));
 }
 
-AVX2 static uint64_t carve(const struct hs_free_image *image, const float base[3], int low,
-                           int high)
+AVX2 static uint64_t carve(const struct hs_free_image *image, const float base[3], uint64_t voxels)
 {
     uint64_t seen = 0;
-    for (int first = low; first <= high; first += HS_LANES) {
+    for (uint64_t left = voxels; left != 0;) {
+        int first = __builtin_ctzll(left);
+        left &= ~(UINT64_C(0xff) << first);
         __m256 z = lane_numbers(first);
         __m256 ahead = advance(base[0], z, _mm256_set1_ps(image->rise[0]));
         __m256 right = advance(base[1], z, _mm256_set1_ps(image->rise[1]));
@@ -160,7 +176,7 @@ AVX2 static uint64_t carve(const struct hs_free_image *image, const float base[3
         __m256 depth = _mm256_i32gather_ps(image->depth_m, cell, sizeof(float));
         seen |= (uint64_t)_mm256_movemask_ps(_mm256_cmp_ps(ahead, depth, _CMP_LT_OQ)) << first;
     }
-    return seen & hs_bits_between(low, high);
+    return seen & voxels;
 }
 
 AVX2 static struct hs_evidence_bits weigh(uint8_t *evidence, uint64_t hits, uint64_t misses,

@@ -1,5 +1,7 @@
 #include "map/kernels.h"
 
+#include <string.h>
+
 static void decode_u16(const uint16_t *pixels, int count, float unit_m, float *depth_m)
 {
     for (int u = 0; u < count; u++) {
@@ -62,10 +64,11 @@ static int cell_of(float position, int cells)
     return (int)(above_zero < last ? above_zero : last);
 }
 
-static uint64_t carve(const struct hs_free_image *image, const float base[3], int low, int high)
+static uint64_t carve(const struct hs_free_image *image, const float base[3], uint64_t voxels)
 {
     uint64_t seen = 0;
-    for (int z = low; z <= high; z++) {
+    for (; voxels != 0; voxels &= voxels - 1) {
+        int z = __builtin_ctzll(voxels);
         float ahead = base[0] + (float)z * image->rise[0];
         float right = base[1] + (float)z * image->rise[1];
         float down = base[2] + (float)z * image->rise[2];
@@ -107,21 +110,24 @@ static void column_distance(uint64_t occupied, uint8_t *distance2)
     }
 }
 
+/* Apart, with `restrict`, so that the compiler vectorises it. */
+static void lower_column(uint8_t *restrict output, const uint8_t *restrict input, uint8_t across2)
+{
+    for (int z = 0; z < HS_MAP_HEIGHT; z++) {
+        uint8_t through = (uint8_t)(input[z] + across2);
+        output[z] = through < output[z] ? through : output[z];
+    }
+}
+
 static void spread(const uint8_t *const inputs[HS_SPREAD_INPUTS], uint8_t *outputs,
                    size_t output_stride)
 {
     const int reach = HS_CLEARANCE_REACH - 1;
     for (int column = 0; column < HS_TILE; column++) {
-        uint8_t *restrict output = outputs + (size_t)column * output_stride;
-        for (int z = 0; z < HS_MAP_HEIGHT; z++) {
-            output[z] = HS_CLEARANCE_FAR;
-        }
+        uint8_t *output = outputs + (size_t)column * output_stride;
+        memset(output, HS_CLEARANCE_FAR, HS_MAP_HEIGHT);
         for (int offset = -reach; offset <= reach; offset++) {
-            const uint8_t *input = inputs[column + reach + offset];
-            for (int z = 0; z < HS_MAP_HEIGHT; z++) {
-                uint8_t through = (uint8_t)(input[z] + offset * offset);
-                output[z] = through < output[z] ? through : output[z];
-            }
+            lower_column(output, inputs[column + reach + offset], (uint8_t)(offset * offset));
         }
     }
 }

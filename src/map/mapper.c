@@ -1,5 +1,6 @@
 #include "map/mapper.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "map/clearance.h"
@@ -34,8 +35,8 @@ struct hs_mapper {
     double firm_range_m;
 
     /* Free voxels last if seen in this period or the one before. */
-    uint64_t *seen_this_period;
-    int64_t *period_began_ns; /* per tile */
+    uint64_t *seen_this_period; /* all are free */
+    int64_t *period_began_ns;   /* per tile */
     int64_t period_ns;
     int64_t aged_until_ns;
     size_t next_to_age;
@@ -96,7 +97,8 @@ struct hs_mapper *hs_mapper_create(struct hs_arena *arena, const struct hs_map_p
     mapper->evidence = hs_arena_alloc(arena, hs_extent_columns(extent), HS_MAP_HEIGHT);
     mapper->seen_this_period = hs_arena_alloc(arena, hs_extent_columns(extent), sizeof(uint64_t));
     mapper->period_began_ns = hs_arena_alloc(arena, hs_extent_tiles(extent), sizeof(int64_t));
-    hs_observation_init(&mapper->observation, arena, sensor, params->side, max_pixels, kernels);
+    hs_observation_init(&mapper->observation, arena, sensor, params->side, max_pixels,
+                        mapper->seen_this_period, kernels);
     hs_clearance_init(&mapper->clearance, arena, extent, kernels);
 
     set_rules(mapper, params);
@@ -125,23 +127,35 @@ static void note_change(struct hs_map *map, int x, int y)
     map->layers_changed[hs_tile_index(&map->extent, x, y)] = map->version;
 }
 
+static void shift_evidence(uint8_t *evidence, int rise)
+{
+    size_t lost = (size_t)abs(rise);
+    size_t kept = HS_MAP_HEIGHT - lost;
+    memmove(rise > 0 ? evidence : evidence + lost, rise > 0 ? evidence + lost : evidence, kept);
+    memset(rise > 0 ? evidence + kept : evidence, 0, lost);
+}
+
 /* Bit 0 takes what bit `rise` held; what comes in from outside is unknown. */
 static void shift_column(struct hs_mapper *mapper, int x, int y, int rise)
 {
     struct hs_map *map = &mapper->map;
     size_t column = hs_column_index(&map->extent, x, y);
     bool had_evidence = map->layers[HS_LAYER_HIT][column] != 0;
+    if (!had_evidence && map->layers[HS_LAYER_FREE][column] == 0) {
+        return;
+    }
+    bool was_occupied = map->layers[HS_LAYER_OCCUPIED][column] != 0;
     for (int layer = 0; layer < HS_LAYER_COUNT; layer++) {
         map->layers[layer][column] = hs_bits_from(map->layers[layer][column], rise);
     }
     mapper->seen_this_period[column] = hs_bits_from(mapper->seen_this_period[column], rise);
     if (had_evidence) {
-        uint8_t *evidence = mapper->evidence + column * HS_MAP_HEIGHT;
-        uint8_t padded[3 * HS_MAP_HEIGHT] = {0};
-        memcpy(padded + HS_MAP_HEIGHT, evidence, HS_MAP_HEIGHT);
-        memcpy(evidence, padded + HS_MAP_HEIGHT + rise, HS_MAP_HEIGHT);
+        shift_evidence(mapper->evidence + column * HS_MAP_HEIGHT, rise);
+    }
+    if (was_occupied) {
         hs_clearance_note(&mapper->clearance, map, x, y);
     }
+    note_change(map, x, y);
 }
 
 static int recentred(int origin, int size, int vehicle)
@@ -176,8 +190,8 @@ static void follow(struct hs_mapper *mapper, hs_vec3 position)
         }
         if (is_new) {
             hs_clearance_note(&mapper->clearance, map, corner.x, corner.y);
+            map->layers_changed[tile] = map->version;
         }
-        map->layers_changed[tile] = map->version;
     }
 }
 
@@ -202,7 +216,7 @@ static void see_free(struct hs_mapper *mapper, size_t column, uint64_t bits)
     uint64_t *const *layers = mapper->map.layers;
     uint64_t not_hit = ~layers[HS_LAYER_HIT][column];
     layers[HS_LAYER_FREE][column] = (layers[HS_LAYER_FREE][column] | bits) & not_hit;
-    mapper->seen_this_period[column] |= bits & not_hit;
+    mapper->seen_this_period[column] = (mapper->seen_this_period[column] | bits) & not_hit;
 }
 
 static void apply_observation(struct hs_mapper *mapper)

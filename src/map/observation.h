@@ -24,6 +24,7 @@ struct hs_patch {
 struct hs_observation {
     const struct hs_map_kernels *kernels;
     struct hs_sensor_model sensor;
+    const uint64_t *settled;
 
     /* The result. Plain side x side arrays from the map's corner, zero outside `patch`. */
     uint64_t *hits, *misses;
@@ -49,9 +50,11 @@ struct hs_view {
     uint8_t *has_gap;           /* some ray in the cell had no return */
 };
 
+/* Borrows `settled`, laid out as a layer of the map: voxels that are not worth seeing free again.
+ */
 bool hs_observation_init(struct hs_observation *observation, struct hs_arena *arena,
                          const struct hs_sensor_model *sensor, int side, size_t max_pixels,
-                         const struct hs_map_kernels *kernels);
+                         const uint64_t *settled, const struct hs_map_kernels *kernels);
 
 /* The image has at most `max_pixels` and HS_MAX_IMAGE_SIDE a side, and sound intrinsics. */
 void hs_observe_depth(struct hs_observation *observation, const struct hs_map *map,
@@ -80,7 +83,7 @@ void hs_observation_carve(struct hs_observation *observation, const struct hs_ma
 /* After carving: withdraws a blank frame that saw through known obstacles. */
 void hs_observation_end(struct hs_observation *observation, const struct hs_map *map);
 
-/* The cells that a cloud from this sensor is pooled into. */
+/* How many cells of working space a cloud from this sensor needs. */
 size_t hs_cloud_cells(const struct hs_sensor_model *sensor);
 
 #endif

@@ -8,7 +8,7 @@
 
 enum {
     TRIALS = 2000,
-    WIDEST = 72,
+    WIDEST = 152,
     SIDE = 16,
 };
 
@@ -149,10 +149,8 @@ static void carving_agrees_even_behind_the_sensor_and_outside_the_image(void **s
             image.rise[axis] = awkward_float(&random, -0.1, 0.1, 20);
             base[axis] = awkward_float(&random, -3, 5, 20);
         }
-        int low = hs_random_below(&random, HS_MAP_HEIGHT);
-        int high = hs_random_below(&random, HS_MAP_HEIGHT);
-        assert_int_equal(plain->carve(&image, base, low, high),
-                         tuned->carve(&image, base, low, high));
+        uint64_t voxels = hs_bits_from(random_mask(&random), hs_random_below(&random, 129) - 64);
+        assert_int_equal(plain->carve(&image, base, voxels), tuned->carve(&image, base, voxels));
     }
 }
 

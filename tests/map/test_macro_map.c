@@ -110,10 +110,10 @@ static void no_volume_in_range_is_left_out_for_a_further_one(void **state)
         struct hs_volume volume = random_volume(&random, some_site(0));
         hs_macro_map_add_volume(&stand.macro, &volume);
     }
+    struct hs_volume *near = hs_arena_alloc(&stand.arena, 8, sizeof *near);
     for (int trial = 0; trial < 300; trial++) {
         hs_vec3 point = random_near(&random, some_site(0), 25);
         double range_m = hs_random_between(&random, 1, 10);
-        struct hs_volume near[8];
         int capacity = 1 + trial % 8;
         int count = hs_macro_map_volumes_near(&stand.macro, point, range_m, near, capacity);
         assert_between(count, 0, capacity);

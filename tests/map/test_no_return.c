@@ -82,6 +82,7 @@ static void a_blank_frame_clears_nothing(void **state)
     for (int index = 0; index < 3; index++) {
         struct picture picture = wall_at(blanks[index]);
         assert_false(rig_show(&rig, &picture, 40));
+        assert_true(rig.map->blank);
     }
     assert_false(rig_feed(&rig, NULL, &(struct hs_cloud){0}));
     assert_int_equal(rig_count(&rig, HS_LAYER_FREE), bubble);
@@ -241,6 +242,7 @@ static void blank_frames_count_as_sky_only_near_where_returns_faded_out(void **s
     for (int step = 0; step < 100; step++) {
         rig.body.position.y = 0.1 * step;
         assert_int_equal(rig_show(&rig, &blank, 1), step <= 40);
+        assert_int_equal(rig.map->blank, step > 40);
     }
     assert_true(rig_has(&rig, HS_LAYER_FREE, (hs_vec3){0.05, 9.85, 0.05}));
     assert_true(rig_unknown(&rig, (hs_vec3){0.05, 10.15, 0.05}));

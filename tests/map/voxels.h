@@ -74,6 +74,7 @@ static inline void assert_same_map(const struct hs_map *a, const struct hs_map *
     assert_memory_equal(&a->extent.origin, &b->extent.origin, sizeof a->extent.origin);
     assert_int_equal(a->version, b->version);
     assert_int_equal(a->stamp_ns, b->stamp_ns);
+    assert_int_equal(a->blank, b->blank);
     for (int layer = 0; layer < HS_LAYER_COUNT; layer++) {
         assert_true(memcmp(a->layers[layer], b->layers[layer], columns * sizeof(uint64_t)) == 0);
     }
