@@ -92,21 +92,19 @@ static void blocked(void *self, hs_vec3 point)
     }
 }
 
-/* False when the goal is so deep in a firm obstacle that no point near enough to it is clear. */
+/* False when the goal is so deep in an obstacle that no point near enough to it is clear. */
 static bool place_ends(struct prm *prm, hs_vec3 position)
 {
     struct hs_space *space = &prm->space;
+    hs_space_follow(space, position);
     prm->start = position;
     prm->start.z = hs_clamp(position.z, space->band.floor_m, space->band.ceiling_m);
-    hs_space_retract(space, &prm->start, space->needed_m, space->needed_m, true);
+    hs_space_settle(space, &prm->start, space->needed_m);
     prm->macro.vehicle = prm->start;
 
     /* Part of the tolerance is left for the controller. */
     prm->aim = prm->goal.position;
-    double room_m =
-        hs_space_retract(space, &prm->aim, space->needed_m, 0.7 * prm->goal.tolerance_m, true);
-    return room_m >= space->least_m &&
-           hs_macro_map_volume_on(&prm->macro, prm->aim, prm->aim) == NULL;
+    return hs_space_settle(space, &prm->aim, 0.7 * prm->goal.tolerance_m);
 }
 
 /* Drops what has been flown. Returns how far the vehicle is from what is left. */
@@ -164,10 +162,10 @@ static void review(struct prm *prm, int64_t now_ns)
     prm->search_due = setback || (could_gain && now_ns - prm->searched_ns >= REVIEW_PERIOD_NS);
 }
 
-static void sample_routinely(struct prm *prm)
+static void sample_routinely(struct prm *prm, int64_t work_limit)
 {
     struct hs_sampler *sampler = &prm->sampler;
-    for (int sample = 0; sample < ROUTINE_SAMPLES; sample++) {
+    for (int sample = 0; sample < ROUTINE_SAMPLES && prm->space.work < work_limit; sample++) {
         hs_sampler_around(sampler, prm->start, SIGHT_M);
         hs_sampler_around(sampler, prm->focus, FOCUS_M);
         if (prm->route.count > 0) {
@@ -265,7 +263,7 @@ static void work_slice(struct prm *prm, int64_t now_ns)
         }
         hs_sampler_track(&prm->sampler, prm->start);
         if (!prm->search_due) {
-            sample_routinely(prm);
+            sample_routinely(prm, work_limit);
         } else if (prepare_search(prm, work_limit)) {
             begin_search(prm, now_ns);
         }
@@ -326,4 +324,10 @@ bool hs_prm_planner_create(struct hs_global_planner *planner, struct hs_arena *a
     hs_sampler_init(&prm->sampler, &prm->roadmap, 1);
     *planner = (struct hs_global_planner){prm, observe, add_volume, set_goal, blocked, plan};
     return !arena->failed;
+}
+
+struct hs_prm_counts hs_prm_planner_counts(const struct hs_global_planner *planner)
+{
+    const struct prm *prm = planner->self;
+    return (struct hs_prm_counts){prm->space.work, prm->roadmap.tree.count};
 }

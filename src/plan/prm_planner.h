@@ -3,6 +3,9 @@
  * grows where the sensor finds obstacles. A route is kept until it is blocked or another is
  * clearly better, and a goal is given up only when firm obstacles close every way that more
  * sampling can find.
+ *
+ * A call does about `slice_work`, plus the upkeep of the route, which grows with its points but
+ * not with its length beyond HS_SPACE_HORIZON_M. A route too long for a path is given in parts.
  */
 #ifndef HS_PLAN_PRM_PLANNER_H
 #define HS_PLAN_PRM_PLANNER_H
@@ -22,5 +25,13 @@ struct hs_prm_params {
 bool hs_prm_planner_create(struct hs_global_planner *planner, struct hs_arena *arena,
                            const struct hs_prm_params *params, const struct hs_plan_limits *limits,
                            const struct hs_sensor_model *sensor);
+
+struct hs_prm_counts {
+    int64_t work; /* since it was created, in the units of `slice_work` */
+    int nodes;
+};
+
+/* For a planner made above, from the thread that calls it. */
+struct hs_prm_counts hs_prm_planner_counts(const struct hs_global_planner *planner);
 
 #endif

@@ -33,6 +33,7 @@ struct hs_roadmap {
     struct hs_roadmap_node *nodes;
     struct hs_roadmap_edge *edges;
     int edge_count, edge_capacity;
+    bool lopsided; /* the tree has refused a node for its depth */
 };
 
 bool hs_roadmap_init(struct hs_roadmap *roadmap, struct hs_arena *arena, struct hs_space *space,
@@ -51,7 +52,7 @@ void hs_roadmap_add_edge(struct hs_roadmap *roadmap, int a, int b, double cost);
 int hs_roadmap_nearest(struct hs_roadmap *roadmap, hs_vec3 point, struct hs_neighbour *found,
                        int capacity);
 
-bool hs_roadmap_price_is_current(const struct hs_roadmap *roadmap, int edge);
+bool hs_roadmap_price_is_current(struct hs_roadmap *roadmap, int edge);
 
 /* Prices the edge if need be. */
 double hs_roadmap_price(struct hs_roadmap *roadmap, int edge);

@@ -6,9 +6,6 @@ enum {
     STEP_WORK = 1,
 };
 
-/* A roadmap's ways zigzag by about this much, so the inflated estimate is near the truth. */
-#define HEURISTIC_WEIGHT 1.1
-
 /* Turning back is crossing a line this far behind the start, within this distance of it. */
 #define BEHIND_M 1.0
 #define BEHIND_RANGE_M 5.0
@@ -104,7 +101,7 @@ static void offer(struct hs_roadmap_search *search, int parent, int node, double
             mark->cost = cost;
         }
     }
-    float remaining = (float)(HEURISTIC_WEIGHT * hs_space_open_cost(point, search->query.goal));
+    float remaining = (float)(HS_SEARCH_WEIGHT * hs_space_open_cost(point, search->query.goal));
     push(search, (struct hs_search_step){cost + remaining, cost, node, parent, unpriced_edge});
 }
 

@@ -11,6 +11,12 @@ enum {
     HS_SEARCH_END_LINKS = 32 /* the start and the goal each try this many nearest nodes */
 };
 
+/*
+ * A way costs at most this many times the best. A roadmap's ways zigzag by about as much, so an
+ * estimate inflated by it is near the truth.
+ */
+#define HS_SEARCH_WEIGHT 1.1
+
 struct hs_roadmap_query {
     hs_vec3 start, goal;
     /* A way that leaves against this unit vector costs extra, so that the vehicle keeps on. */

@@ -135,7 +135,7 @@ static bool is_crowded(struct hs_roadmap *roadmap, hs_vec3 point, double room_m,
     int count = hs_roadmap_nearest(roadmap, point, near, CROWD_NEIGHBOURS);
     for (int slot = 0; slot < count && near[slot].distance2 < spacing_m * spacing_m; slot++) {
         hs_vec3 other = roadmap->nodes[near[slot].index].point;
-        struct hs_room room = hs_macro_map_room(space->macro, point, other, space->ample_m, 0);
+        struct hs_room room = hs_space_room(space, point, other, 0);
         space->work += 5 * (int64_t)SAMPLE_WORK;
         if ((firm_only ? room.firm_m : room.any_m) >= enough_m) {
             return true;

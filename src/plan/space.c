@@ -5,6 +5,10 @@ enum {
     NEAREST_WORK = 10,
     LEG_WORK = 12,
     LEG_WORK_PER_M = 3,
+    BOUNDS_PER_WORK = 32,
+    CORNERS_PER_WORK = 4,
+    SETTLE_SHELLS = 8,
+    SETTLE_BEARINGS = 16,
 };
 
 /* Added for each metre of height gained or lost. */
@@ -17,6 +21,21 @@ enum {
 
 /* Any leg may rise this much, but one too short for that must keep to the slope. */
 #define LEVEL_M 0.1
+
+static void touch_horizon(struct hs_space *space)
+{
+    struct hs_box box = hs_box_around(space->centre, space->centre, HS_SPACE_HORIZON_M);
+    hs_memory_map_touch(space->macro->memory, &box);
+}
+
+void hs_space_follow(struct hs_space *space, hs_vec3 vehicle)
+{
+    if (hs_distance(space->centre, vehicle) > HS_SPACE_HORIZON_M / 5) {
+        touch_horizon(space);
+        space->centre = vehicle;
+        touch_horizon(space);
+    }
+}
 
 bool hs_space_is_gentle(const struct hs_space *space, hs_vec3 from, hs_vec3 to)
 {
@@ -43,11 +62,57 @@ static double share_lacking(double room_m, double none_at_m, double all_at_m)
     return hs_clamp((none_at_m - room_m) / (none_at_m - all_at_m), 0, 1);
 }
 
+/* Cuts a leg down to its part within the horizon. False when it has none. */
+static bool clip_to_horizon(const struct hs_space *space, hs_vec3 *from, hs_vec3 *to)
+{
+    hs_vec3 origin = *from;
+    hs_vec3 direction = hs_unit(hs_sub(*to, origin));
+    double length_m = hs_distance(origin, *to);
+    double abeam_m = hs_dot(hs_sub(space->centre, origin), direction);
+    double aside_m = hs_distance(hs_advance(origin, direction, abeam_m), space->centre);
+    double half_m = sqrt(hs_max(HS_SPACE_HORIZON_M * HS_SPACE_HORIZON_M - aside_m * aside_m, 0));
+    double enter_m = hs_max(abeam_m - half_m, 0);
+    double leave_m = hs_min(abeam_m + half_m, length_m);
+    *from = hs_advance(origin, direction, enter_m);
+    *to = hs_advance(origin, direction, leave_m);
+    return half_m > 0 && enter_m <= leave_m;
+}
+
+/* Every volume's bounds are looked at, and the corners of those that the leg may touch. */
+static int volume_work(const struct hs_macro_map *macro, hs_vec3 from, hs_vec3 to)
+{
+    struct hs_box box = hs_box_around(from, to, 0);
+    int work = macro->volume_count / BOUNDS_PER_WORK;
+    for (int index = 0; index < macro->volume_count; index++) {
+        if (hs_boxes_overlap(&box, &macro->volume_bounds[index])) {
+            work += 1 + macro->volumes[index].corner_count / CORNERS_PER_WORK;
+        }
+    }
+    return work;
+}
+
+struct hs_room hs_space_room(struct hs_space *space, hs_vec3 from, hs_vec3 to, double enough_m)
+{
+    space->work += volume_work(space->macro, from, to);
+    if (hs_max(hs_distance(from, space->centre), hs_distance(to, space->centre)) >
+        HS_SPACE_HORIZON_M) {
+        const struct hs_volume *volume = hs_macro_map_volume_on(space->macro, from, to);
+        if (volume != NULL) {
+            return (struct hs_room){.nearest = hs_volume_nearest(volume, from)};
+        }
+        if (!clip_to_horizon(space, &from, &to)) {
+            return (struct hs_room){space->ample_m, space->ample_m, from};
+        }
+    }
+    space->work += (int64_t)(LEG_WORK_PER_M * hs_distance(from, to));
+    return hs_macro_map_room(space->macro, from, to, space->ample_m, enough_m);
+}
+
 struct hs_leg hs_space_leg(struct hs_space *space, hs_vec3 from, hs_vec3 to)
 {
     double length_m = hs_distance(from, to);
-    space->work += LEG_WORK + (int64_t)(LEG_WORK_PER_M * length_m);
-    struct hs_room room = hs_macro_map_room(space->macro, from, to, space->ample_m, space->least_m);
+    space->work += LEG_WORK;
+    struct hs_room room = hs_space_room(space, from, to, space->least_m);
     struct hs_leg leg = {INFINITY, room.any_m < space->least_m, room.nearest};
     if (room.firm_m >= space->least_m) {
         double narrow = share_lacking(room.any_m, space->ample_m, space->needed_m);
@@ -109,4 +174,44 @@ double hs_space_retract(struct hs_space *space, hs_vec3 *point, double wanted_m,
         }
     }
     return room_m;
+}
+
+static bool is_clear(struct hs_space *space, hs_vec3 point)
+{
+    hs_vec3 away;
+    space->work += volume_work(space->macro, point, point);
+    return room_at(space, point, space->least_m, true, &away) >= space->least_m &&
+           hs_macro_map_volume_on(space->macro, point, point) == NULL;
+}
+
+/* The level bearings, then up, then down. */
+static hs_vec3 settle_direction(int index)
+{
+    if (index >= SETTLE_BEARINGS) {
+        return (hs_vec3){0, 0, index == SETTLE_BEARINGS ? 1 : -1};
+    }
+    double angle_rad = 2 * HS_PI * index / SETTLE_BEARINGS;
+    return (hs_vec3){cos(angle_rad), sin(angle_rad), 0};
+}
+
+bool hs_space_settle(struct hs_space *space, hs_vec3 *point, double reach_m)
+{
+    hs_vec3 origin = *point;
+    hs_space_retract(space, point, space->needed_m, reach_m, true);
+    if (is_clear(space, *point)) {
+        return true;
+    }
+    /* Retracting knows nothing of volumes, and finds no way out from among voxels. */
+    for (int shell = 1; shell <= SETTLE_SHELLS; shell++) {
+        for (int index = 0; index < SETTLE_BEARINGS + 2; index++) {
+            hs_vec3 trial =
+                hs_advance(origin, settle_direction(index), reach_m * shell / SETTLE_SHELLS);
+            trial.z = hs_clamp(trial.z, space->band.floor_m, space->band.ceiling_m);
+            if (is_clear(space, trial)) {
+                *point = trial;
+                return true;
+            }
+        }
+    }
+    return false;
 }

@@ -8,8 +8,15 @@
 #include "geom/motion.h"
 #include "map/macro_map.h"
 
+/*
+ * What the sensor has seen counts only this near the space's centre, which bounds the work of a leg
+ * however long it is. Volumes count everywhere.
+ */
+#define HS_SPACE_HORIZON_M 500.0
+
 struct hs_space {
     const struct hs_macro_map *macro;
+    hs_vec3 centre;
     struct hs_band band;
     double max_slope;
     /* From level flight, a climb comes into sight only after `blind_m`, and then at `sight_slope`.
@@ -24,6 +31,9 @@ struct hs_space {
     int64_t work;        /* counts up, in units of roughly 100 ns */
 };
 
+/* Keeps the centre within a fifth of the horizon of the vehicle. A move counts as a change. */
+void hs_space_follow(struct hs_space *space, hs_vec3 vehicle);
+
 /* Whether the sensor could see ahead along this leg. */
 bool hs_space_is_gentle(const struct hs_space *space, hs_vec3 from, hs_vec3 to);
 
@@ -32,6 +42,9 @@ double hs_space_open_cost(hs_vec3 from, hs_vec3 to);
 
 /* What it costs on top of that to gain or lose more height than the sensor can see to. */
 double hs_space_blind_cost(const struct hs_space *space, hs_vec3 from, hs_vec3 to);
+
+/* As hs_macro_map_room, up to `ample_m` and within the horizon. */
+struct hs_room hs_space_room(struct hs_space *space, hs_vec3 from, hs_vec3 to, double enough_m);
 
 struct hs_leg {
     double cost;     /* infinite when a firm obstacle blocks it */
@@ -51,5 +64,11 @@ double hs_space_new_leg_cost(struct hs_space *space, hs_vec3 from, hs_vec3 to);
  */
 double hs_space_retract(struct hs_space *space, hs_vec3 *point, double wanted_m, double reach_m,
                         bool firm_only);
+
+/*
+ * Moves an end of a route clear of firm obstacles and volumes, by at most `reach_m`. False when
+ * none of the places that it tries is clear.
+ */
+bool hs_space_settle(struct hs_space *space, hs_vec3 *point, double reach_m);
 
 #endif
