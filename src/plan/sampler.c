@@ -6,9 +6,16 @@ enum {
     CROWD_NEIGHBOURS = 5,
     MAX_COVER = 1500,
     SAMPLE_WORK = 2,
+    RAMP_NODES_PER_DOUBLING = 32, /* of the distance from its centre */
 };
 
 #define LEAST_COVER_SPACING_M 1.5
+
+/* A ramp runs from this distance out to this many spacings of the cover. */
+#define RAMP_FROM_M 8.0
+#define RAMP_TO_SPACINGS 3.0
+#define RAMP_SPACING 0.25 /* as a share of the distance from its centre */
+#define GOLDEN_ANGLE_RAD 2.399963229728653
 
 /* Nodes in sight of each other keep apart by these multiples of the room that the vehicle needs. */
 #define TIGHT_SPACING 1.0
@@ -66,25 +73,34 @@ static double halton(int index, int base)
     return value;
 }
 
-bool hs_sampler_cover(struct hs_sampler *sampler)
+static void plan_ramp(const struct hs_sampler *sampler, struct hs_ramp *ramp, hs_vec3 centre)
 {
-    if (sampler->cover_left == 0) {
-        return false;
+    if (sampler->cover_spacing_m <= RAMP_FROM_M) {
+        return;
     }
-    sampler->cover_left--;
-    struct hs_roadmap *roadmap = sampler->roadmap;
-    int index = ++sampler->cover_index;
-    hs_vec3 size = hs_sub(sampler->region.max, sampler->region.min);
-    hs_vec3 point =
-        hs_add(sampler->region.min, (hs_vec3){size.x * halton(index, 2), size.y * halton(index, 3),
-                                              size.z * halton(index, 5)});
-    if (hs_space_leg(roadmap->space, point, point).doubtful) {
-        return true;
+    if (ramp->count == 0 || hs_distance(ramp->centre, centre) > RAMP_FROM_M) {
+        *ramp = (struct hs_ramp){.centre = centre};
+    }
+    double doublings = log2(RAMP_TO_SPACINGS * sampler->cover_spacing_m / RAMP_FROM_M);
+    ramp->count = hs_ceil(RAMP_NODES_PER_DOUBLING * doublings);
+}
+
+void hs_sampler_plan_ramps(struct hs_sampler *sampler, hs_vec3 start, hs_vec3 goal)
+{
+    plan_ramp(sampler, &sampler->ramps[0], start);
+    plan_ramp(sampler, &sampler->ramps[1], goal);
+}
+
+/* Its edges are left for a search to price. */
+static void add_cover_node(struct hs_roadmap *roadmap, hs_vec3 point, double spacing_m)
+{
+    if (!hs_mappable(point) || hs_space_leg(roadmap->space, point, point).doubtful) {
+        return;
     }
     struct hs_neighbour near[COVER_NEIGHBOURS];
     int count = hs_roadmap_nearest(roadmap, point, near, COVER_NEIGHBOURS);
-    if (count > 0 && sqrt(near[0].distance2) < sampler->cover_spacing_m / 2) {
-        return true;
+    if (count > 0 && sqrt(near[0].distance2) < spacing_m / 2) {
+        return;
     }
     int node = hs_roadmap_add_node(roadmap, point);
     for (int slot = 0; slot < count && node != HS_ROADMAP_NONE; slot++) {
@@ -92,7 +108,40 @@ bool hs_sampler_cover(struct hs_sampler *sampler)
             hs_roadmap_add_edge(roadmap, node, near[slot].index, NAN);
         }
     }
-    return true;
+}
+
+static void extend_cover(struct hs_sampler *sampler)
+{
+    sampler->cover_left--;
+    int index = ++sampler->cover_index;
+    hs_vec3 size = hs_sub(sampler->region.max, sampler->region.min);
+    hs_vec3 offset = {size.x * halton(index, 2), size.y * halton(index, 3),
+                      size.z * halton(index, 5)};
+    add_cover_node(sampler->roadmap, hs_add(sampler->region.min, offset), sampler->cover_spacing_m);
+}
+
+static void extend_ramp(struct hs_sampler *sampler, struct hs_ramp *ramp)
+{
+    int index = ramp->next++;
+    double radius_m = RAMP_FROM_M * exp2((double)index / RAMP_NODES_PER_DOUBLING);
+    hs_vec3 direction = {cos(index * GOLDEN_ANGLE_RAD), sin(index * GOLDEN_ANGLE_RAD), 0};
+    add_cover_node(sampler->roadmap, hs_advance(ramp->centre, direction, radius_m),
+                   RAMP_SPACING * radius_m);
+}
+
+bool hs_sampler_cover(struct hs_sampler *sampler)
+{
+    if (sampler->cover_left > 0) {
+        extend_cover(sampler);
+        return true;
+    }
+    for (int end = 0; end < 2; end++) {
+        if (sampler->ramps[end].next < sampler->ramps[end].count) {
+            extend_ramp(sampler, &sampler->ramps[end]);
+            return true;
+        }
+    }
+    return false;
 }
 
 /* A sample and its neighbours; `costs` are those of the legs to them. */

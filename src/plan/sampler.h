@@ -10,12 +10,19 @@
 
 #include "plan/roadmap_search.h"
 
+/* Nodes on a spiral, ever further apart, that join an end of the route to a coarse cover. */
+struct hs_ramp {
+    hs_vec3 centre;
+    int next, count;
+};
+
 struct hs_sampler {
     struct hs_roadmap *roadmap;
     struct hs_random random;
     struct hs_box region;
     int cover_index, cover_left;
     double cover_spacing_m;
+    struct hs_ramp ramps[2];
     int last_crumb;
     hs_vec3 last_position;
 };
@@ -26,7 +33,10 @@ void hs_sampler_init(struct hs_sampler *sampler, struct hs_roadmap *roadmap, uin
 /* Plans an even cover of a region, unless the last one held it. */
 void hs_sampler_plan_cover(struct hs_sampler *sampler, struct hs_box region);
 
-/* False once the cover is done. */
+/* Plans a ramp at each end that has none near, if the cover is too coarse to do without. */
+void hs_sampler_plan_ramps(struct hs_sampler *sampler, hs_vec3 start, hs_vec3 goal);
+
+/* False once the cover and the ramps are done. */
 bool hs_sampler_cover(struct hs_sampler *sampler);
 
 /* Densest at the centre. */
