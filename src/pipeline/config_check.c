@@ -41,7 +41,7 @@ static bool check_geometry(const struct hs_settings *settings, struct hs_error *
          "the search window must be at least twice as wide as the vehicle"},
         {config->local.side * limits.voxel_m < 2 * blind_m, "local.side", "map.voxel_m",
          "the search window must reach past the part of the flight level that the sensor cannot "
-         "see"},
+         "see, which grows as its view narrows or tilts"},
         {config->flight.goal_tolerance_m < limits.voxel_m, "flight.goal_tolerance_m", "map.voxel_m",
          "the tolerance must be at least one voxel"},
     };
@@ -87,6 +87,7 @@ static bool check_timing(const struct hs_settings *settings, struct hs_error *er
     const char *periods = "the time must span at least two periods";
     const char *highest = "the control thread must have the highest priority";
     const char *too_slow = "a stop from top speed must take under 4 s";
+    const char *too_soft = "full braking must be reached within 1 s";
     const double longest_s = HS_COPTER_LONGEST_STOP_S / 2;
     const struct rule rules[] = {
         {config->safety.command_lifetime_s * config->rt.control_hz < 2, "safety.command_lifetime_s",
@@ -97,13 +98,16 @@ static bool check_timing(const struct hs_settings *settings, struct hs_error *er
          "rt.global_hz", periods},
         {config->safety.map_timeout_s * config->sensor.rate_hz < 2, "safety.map_timeout_s",
          "sensor.rate_hz", periods},
+        {config->sim.sensor_delay_s >= config->safety.map_timeout_s, "sim.sensor_delay_s",
+         "safety.map_timeout_s", "every frame would be stale when it arrived"},
         {hs_config_top_speed_mps(config) > longest_s * config->braking.accel_mps2,
          "vehicle.speed_mps", "braking.accel_mps2", too_slow},
         {config->vehicle.climb_mps > longest_s * config->braking.climb_accel_mps2,
          "vehicle.climb_mps", "braking.climb_accel_mps2", too_slow},
-        {hs_max(config->braking.accel_mps2, config->braking.climb_accel_mps2) >
-             config->braking.jerk_mps3,
-         "braking.accel_mps2", "braking.jerk_mps3", "full braking must be reached within 1 s"},
+        {config->braking.accel_mps2 > config->braking.jerk_mps3, "braking.accel_mps2",
+         "braking.jerk_mps3", too_soft},
+        {config->braking.climb_accel_mps2 > config->braking.jerk_mps3, "braking.climb_accel_mps2",
+         "braking.jerk_mps3", too_soft},
         {priorities[HS_STAGE_LOCAL] >= priorities[HS_STAGE_CONTROL], "rt.local_priority",
          "rt.control_priority", highest},
         {priorities[HS_STAGE_INGEST] >= priorities[HS_STAGE_CONTROL], "rt.ingest_priority",

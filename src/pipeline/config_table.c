@@ -13,11 +13,12 @@ static const struct hs_setting table[] = {
      "Top speed. It is lowered to what the sensor's range and the map can make safe."},
     {"vehicle.climb_mps", FIELD(REAL, vehicle.climb_mps), "m/s", "0.8", 0.05, 10, NULL,
      "Top speed up or down."},
-    {"vehicle.yaw_rate_dps", FIELD(REAL, vehicle.yaw_rate_dps), "deg/s", "60", 5, 360, NULL,
+    {"vehicle.yaw_rate_dps", FIELD(REAL, vehicle.yaw_rate_dps), "deg/s", "60", 15, 360, NULL,
      "Top rate of turn."},
 
     {"braking.accel_mps2", FIELD(REAL, braking.accel_mps2), "m/s^2", "2.5", 0.2, 20, NULL,
-     "The autopilot's level acceleration limit (ArduCopter: WPNAV_ACCEL)."},
+     "The autopilot's level acceleration limit (ArduCopter: WPNAV_ACCEL). This group must match "
+     "the autopilot: lower values are not safer."},
     {"braking.climb_accel_mps2", FIELD(REAL, braking.climb_accel_mps2), "m/s^2", "1", 0.2, 20, NULL,
      "Its vertical acceleration limit (WPNAV_ACCEL_Z)."},
     {"braking.jerk_mps3", FIELD(REAL, braking.jerk_mps3), "m/s^3", "5", 1, 100, NULL,

@@ -7,7 +7,7 @@ struct ingest {
     struct hs_wiring *wiring;
     struct hs_mapper *mapper;
     struct hs_pose_history poses;
-    int64_t max_pose_gap_ns;
+    int64_t pose_timeout_ns;
     int64_t newest_frame_ns;
 };
 
@@ -22,15 +22,13 @@ static uint16_t take_states(struct ingest *ingest)
     return (uint16_t)waiting;
 }
 
-/* Only engage orders come here. */
-static uint16_t take_orders(struct ingest *ingest, hs_vec3 position)
+/* Trust goes where the vehicle was when it was engaged, however late the next frame comes. */
+static void trust_start(struct ingest *ingest, const struct hs_order *order)
 {
-    struct hs_order order;
-    uint16_t taken = hs_wiring_take_newest(ingest->wiring->orders[HS_STAGE_INGEST], &order);
-    if (taken > 0) {
-        hs_mapper_trust_start(ingest->mapper, position);
+    struct hs_pose pose;
+    if (hs_pose_history_at(&ingest->poses, order->pose_ns, &pose)) {
+        hs_mapper_trust_start(ingest->mapper, pose.position);
     }
-    return taken;
 }
 
 /* With the pool empty the readers keep the last snapshot; the next copy catches up. */
@@ -48,20 +46,31 @@ static void publish(struct ingest *ingest, struct hs_step_event *event)
     hs_wiring_wake(wiring, HS_STAGE_LOCAL);
 }
 
-static void use_frame(struct ingest *ingest, const struct hs_frame_message *message,
+/* Poses may take longer to arrive than frames. So long as they do arrive, a frame can wait. */
+static bool is_pose_coming(const struct ingest *ingest, int64_t stamp_ns, int64_t now_ns)
+{
+    int64_t newest_ns = hs_pose_history_newest_ns(&ingest->poses);
+    bool poses_arrive = newest_ns >= 0 && now_ns - newest_ns <= ingest->pose_timeout_ns;
+    return poses_arrive && stamp_ns > newest_ns && stamp_ns - HS_CLOCK_SKEW_NS <= now_ns;
+}
+
+/* False when the frame must wait for its pose. */
+static bool use_frame(struct ingest *ingest, const struct hs_frame_message *message,
                       struct hs_step_event *event)
 {
     struct hs_frame frame = {.stamp_ns = message->stamp_ns};
     if (message->stamp_ns <= ingest->newest_frame_ns) {
         hs_wiring_count(ingest->wiring, HS_MISHAP_FRAME_OUT_OF_ORDER);
-        return;
+        return true;
     }
-    if (!hs_pose_history_at(&ingest->poses, frame.stamp_ns, ingest->max_pose_gap_ns, &frame.body)) {
+    if (!hs_pose_history_at(&ingest->poses, frame.stamp_ns, &frame.body)) {
+        if (is_pose_coming(ingest, frame.stamp_ns, event->now_ns)) {
+            return false;
+        }
         hs_wiring_count(ingest->wiring, HS_MISHAP_FRAME_WITHOUT_POSE);
-        return;
+        return true;
     }
     ingest->newest_frame_ns = message->stamp_ns;
-    event->taken[1] = take_orders(ingest, frame.body.position);
 
     struct hs_depth_image image = message->image;
     struct hs_cloud cloud = {message->point_count, (const float *)message->data};
@@ -72,6 +81,7 @@ static void use_frame(struct ingest *ingest, const struct hs_frame_message *mess
         hs_wiring_count(ingest->wiring, HS_MISHAP_FRAME_UNHEALTHY);
     }
     publish(ingest, event);
+    return true;
 }
 
 static void step(void *context, int64_t now_ns)
@@ -79,15 +89,23 @@ static void step(void *context, int64_t now_ns)
     struct ingest *ingest = context;
     struct hs_wiring *wiring = ingest->wiring;
     struct hs_step_event event = {.stage = HS_STAGE_INGEST, .now_ns = now_ns};
-    /* The frame first, so that every pose which was pushed before it is taken too. */
+    /* Poses last, so that every one which was pushed before the frame or the order is taken. */
     const struct hs_frame_message *message = hs_ring_peek(wiring->frames);
+    struct hs_order engage; /* no other kind comes here */
+    event.taken[1] = hs_wiring_take_newest(wiring->orders[HS_STAGE_INGEST], &engage);
     event.taken[0] = take_states(ingest);
-    if (message != NULL) {
+    if (event.taken[1] > 0) {
+        trust_start(ingest, &engage);
+    }
+
+    bool waiting = message != NULL && !use_frame(ingest, message, &event);
+    if (message != NULL && !waiting) {
         event.taken[2] = 1;
-        use_frame(ingest, message, &event);
         hs_ring_release(wiring->frames);
     }
-    if (hs_ring_waiting(wiring->frames) > 0) {
+    /* Even with no frames coming, the ring of poses must not fill. */
+    atomic_store(&wiring->poses_until_wake, waiting ? 1 : HS_POSES_BETWEEN_WAKES);
+    if (!waiting && hs_ring_waiting(wiring->frames) > 0) {
         hs_wiring_wake(wiring, HS_STAGE_INGEST);
     }
     hs_wiring_send(wiring, wiring->events[HS_STAGE_INGEST], &event);
@@ -106,7 +124,7 @@ struct hs_stage_handle hs_ingest_stage_create(const struct hs_stage_setup *setup
     }
     ingest->wiring = setup->wiring;
     ingest->mapper = mapper;
-    ingest->max_pose_gap_ns = hs_nanoseconds(config->safety.pose_timeout_s);
+    ingest->pose_timeout_ns = hs_nanoseconds(config->safety.pose_timeout_s);
     ingest->newest_frame_ns = -1;
     return (struct hs_stage_handle){ingest, step};
 }

@@ -2,8 +2,10 @@
 #include "map/macro_map.h"
 #include "map/observation.h"
 #include "pipeline/stages.h"
+#include "rt/clock.h"
 
 #define MAX_SPEED_MPS 200.0
+#define HOVER_MPS 0.3
 #define MAX_GOAL_TOLERANCE_M 100.0
 
 /* Keeps every difference of two stamps within an int64_t. */
@@ -20,7 +22,8 @@ static bool is_stamp(int64_t stamp_ns)
     return stamp_ns >= 0 && stamp_ns <= MAX_STAMP_NS;
 }
 
-enum hs_mishap hs_pipeline_push_state(struct hs_pipeline *pipeline, const struct hs_state *state)
+enum hs_mishap hs_pipeline_push_state(struct hs_pipeline *pipeline, const struct hs_state *state,
+                                      int64_t now_ns)
 {
     struct hs_wiring *wiring = &pipeline->wiring;
     /* Written so that NaN fails. */
@@ -29,6 +32,10 @@ enum hs_mishap hs_pipeline_push_state(struct hs_pipeline *pipeline, const struct
                  hs_norm(state->velocity) <= MAX_SPEED_MPS && fabs(state->yaw_rate) < 100;
     if (!valid) {
         return hs_wiring_count(wiring, HS_MISHAP_POSE_INVALID);
+    }
+    /* It would shut out every true pose until its time came, and then pass for a fresh one. */
+    if (state->stamp_ns - HS_CLOCK_SKEW_NS > now_ns) {
+        return hs_wiring_count(wiring, HS_MISHAP_POSE_FROM_FUTURE);
     }
     if (state->stamp_ns <= pipeline->newest_state_ns) {
         return hs_wiring_count(wiring, HS_MISHAP_POSE_OUT_OF_ORDER);
@@ -39,6 +46,12 @@ enum hs_mishap hs_pipeline_push_state(struct hs_pipeline *pipeline, const struct
     exact.pose.attitude = hs_quat_unit(state->pose.attitude);
     for (int stage = 0; stage < HS_STAGE_COUNT; stage++) {
         hs_wiring_send(wiring, wiring->states[stage], &exact);
+    }
+    /* Pairs with hs_pipeline_engage: an order that names this pose comes after it. */
+    bool hovers = hs_norm(state->velocity) <= HOVER_MPS;
+    atomic_store(&pipeline->hovering_ns, hovers ? state->stamp_ns : -1);
+    if (atomic_fetch_sub(&wiring->poses_until_wake, 1) == 1) {
+        hs_wiring_wake(wiring, HS_STAGE_INGEST);
     }
     return HS_MISHAP_NONE;
 }
@@ -89,6 +102,8 @@ static struct hs_frame_message *begin_frame(struct hs_wiring *wiring, int64_t st
             return message;
         }
         *mishap = HS_MISHAP_FRAME_QUEUE_FULL;
+        /* The oldest frame may be waiting for a pose that will never come. */
+        hs_wiring_wake(wiring, HS_STAGE_INGEST);
     }
     hs_wiring_count(wiring, *mishap);
     return NULL;
@@ -152,6 +167,7 @@ static bool send_order(struct hs_wiring *wiring, enum hs_stage other, const stru
         return hs_fail(error, "the pipeline has not yet taken the orders before this one");
     }
     hs_ring_push(control, order);
+    hs_wiring_wake(wiring, other);
     return true;
 }
 
@@ -163,13 +179,17 @@ static bool send_goal_order(struct hs_pipeline *pipeline, struct hs_order order,
         return false;
     }
     pipeline->goal_number = order.goal_number;
-    hs_wiring_wake(&pipeline->wiring, HS_STAGE_GLOBAL);
     return true;
 }
 
-bool hs_pipeline_engage(struct hs_pipeline *pipeline, struct hs_error *error)
+bool hs_pipeline_engage(struct hs_pipeline *pipeline, int64_t now_ns, struct hs_error *error)
 {
-    struct hs_order order = {.kind = HS_ORDER_ENGAGE};
+    int64_t pose_ns = atomic_load(&pipeline->hovering_ns);
+    if (pose_ns < 0 || hs_seconds(now_ns - pose_ns) > pipeline->config.safety.pose_timeout_s) {
+        return hs_fail(error, "engaging needs a recent pose of a hover, at %g m/s or less",
+                       HOVER_MPS);
+    }
+    struct hs_order order = {.kind = HS_ORDER_ENGAGE, .pose_ns = pose_ns};
     return send_order(&pipeline->wiring, HS_STAGE_INGEST, &order, error);
 }
 
@@ -218,5 +238,6 @@ bool hs_pipeline_add_volume(struct hs_pipeline *pipeline, const struct hs_volume
     /* The ring holds that many too. */
     hs_ring_push(pipeline->wiring.volumes, volume);
     pipeline->volume_count++;
+    hs_wiring_wake(&pipeline->wiring, HS_STAGE_GLOBAL);
     return true;
 }

@@ -10,6 +10,7 @@ struct hs_pipeline *hs_pipeline_create(const struct hs_config *config,
     if (pipeline != NULL && hs_wiring_init(&pipeline->wiring, &arena, config)) {
         pipeline->config = *config;
         pipeline->newest_state_ns = -1;
+        atomic_init(&pipeline->hovering_ns, -1);
         struct hs_stage_setup setup = {&arena, &pipeline->wiring, &pipeline->config,
                                        parts != NULL ? *parts : (struct hs_pipeline_parts){0}};
         pipeline->stages[HS_STAGE_INGEST] = hs_ingest_stage_create(&setup);
@@ -42,6 +43,9 @@ struct hs_command hs_pipeline_take_command(struct hs_pipeline *pipeline, int64_t
     struct hs_command command = pipeline->command;
     if (now_ns >= command.expires_ns) {
         command.setpoint = (struct hs_setpoint){0};
+        if (command.status.mode == HS_MODE_FLYING) {
+            command.status = (struct hs_status){HS_MODE_HOLDING, HS_REASON_COMMAND_EXPIRED};
+        }
     }
     return command;
 }
@@ -86,6 +90,7 @@ const char *hs_mishap_name(enum hs_mishap mishap)
         [HS_MISHAP_NONE] = "none",
         [HS_MISHAP_POSE_INVALID] = "pose_invalid",
         [HS_MISHAP_POSE_OUT_OF_ORDER] = "pose_out_of_order",
+        [HS_MISHAP_POSE_FROM_FUTURE] = "pose_from_future",
         [HS_MISHAP_FRAME_INVALID] = "frame_invalid",
         [HS_MISHAP_FRAME_TOO_LARGE] = "frame_too_large",
         [HS_MISHAP_FRAME_TOO_COARSE] = "frame_too_coarse",

@@ -34,6 +34,7 @@ enum hs_mishap {
     HS_MISHAP_NONE,
     HS_MISHAP_POSE_INVALID,
     HS_MISHAP_POSE_OUT_OF_ORDER,
+    HS_MISHAP_POSE_FROM_FUTURE,
     HS_MISHAP_FRAME_INVALID,
     HS_MISHAP_FRAME_TOO_LARGE,
     HS_MISHAP_FRAME_TOO_COARSE,
@@ -53,7 +54,8 @@ enum hs_mishap {
 const char *hs_mishap_name(enum hs_mishap mishap);
 
 /* The pose group. Returns why the state was refused, or HS_MISHAP_NONE. */
-enum hs_mishap hs_pipeline_push_state(struct hs_pipeline *pipeline, const struct hs_state *state);
+enum hs_mishap hs_pipeline_push_state(struct hs_pipeline *pipeline, const struct hs_state *state,
+                                      int64_t now_ns);
 
 /* The sensor group. The data is copied. `stamp_ns` is the time of capture. */
 enum hs_mishap hs_pipeline_push_depth(struct hs_pipeline *pipeline,
@@ -63,8 +65,11 @@ enum hs_mishap hs_pipeline_push_cloud(struct hs_pipeline *pipeline, const struct
 
 /* The operator group. Each fails, changing nothing, on bad input or a full queue. */
 
-/* Lets the vehicle move, and takes the start bubble around it on trust. It must be hovering. */
-bool hs_pipeline_engage(struct hs_pipeline *pipeline, struct hs_error *error);
+/*
+ * Lets the vehicle move, and takes the start bubble around its newest pose on trust. That pose must
+ * be recent and hovering.
+ */
+bool hs_pipeline_engage(struct hs_pipeline *pipeline, int64_t now_ns, struct hs_error *error);
 bool hs_pipeline_set_goal(struct hs_pipeline *pipeline, const struct hs_goal *goal,
                           struct hs_error *error);
 bool hs_pipeline_cancel(struct hs_pipeline *pipeline, struct hs_error *error);
@@ -79,7 +84,7 @@ struct hs_command {
     bool governed;        /* slowed or bent by the governor */
 };
 
-/* The link group. The newest command, with a zero setpoint if it has expired by `now_ns`. */
+/* The link group. The newest command, which is a hover if it has expired by `now_ns`. */
 struct hs_command hs_pipeline_take_command(struct hs_pipeline *pipeline, int64_t now_ns);
 
 /* What one step depended on. */

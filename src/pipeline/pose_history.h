@@ -19,11 +19,14 @@ struct hs_pose_history {
 /* Stamps must rise. */
 void hs_pose_history_add(struct hs_pose_history *history, const struct hs_state *state);
 
+/* -1 when there is none. */
+int64_t hs_pose_history_newest_ns(const struct hs_pose_history *history);
+
 /*
  * Interpolates, or carries the newest pose on for a moment. False before the oldest pose, well
- * after the newest, and between two that are more than `max_gap_ns` apart.
+ * after the newest, and between two that are too far apart to tell how the vehicle moved.
  */
-bool hs_pose_history_at(const struct hs_pose_history *history, int64_t stamp_ns, int64_t max_gap_ns,
+bool hs_pose_history_at(const struct hs_pose_history *history, int64_t stamp_ns,
                         struct hs_pose *pose);
 
 #endif

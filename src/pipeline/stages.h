@@ -44,6 +44,9 @@ struct hs_pipeline {
     uint32_t goal_number;
     int volume_count;
     struct hs_command command;
+
+    /* From the pose group to the operator's: the newest pose's stamp, or -1 unless it hovers. */
+    _Atomic int64_t hovering_ns;
 };
 
 #endif

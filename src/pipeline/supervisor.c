@@ -67,6 +67,7 @@ static const struct {
     [HS_REASON_STUCK] = {"stuck", "the vehicle has made no progress through space seen to be free"},
     [HS_REASON_PATH_STALE] = {"path_stale", "a planner has stopped answering"},
     [HS_REASON_PLANNING] = {"planning", "the global planner is looking for a route"},
+    [HS_REASON_COMMAND_EXPIRED] = {"command_expired", "the controller has stopped answering"},
 };
 
 const char *hs_reason_name(enum hs_reason reason)

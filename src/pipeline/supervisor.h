@@ -28,6 +28,7 @@ enum hs_reason {
     HS_REASON_STUCK,
     HS_REASON_PATH_STALE,
     HS_REASON_PLANNING,
+    HS_REASON_COMMAND_EXPIRED, /* given on the link's side, when the supervisor itself is silent */
     HS_REASON_COUNT,
 };
 

@@ -5,7 +5,6 @@
 
 enum {
     FRAME_SLOTS = 4,
-    STATE_SLOTS = 512, /* over a second of poses at 400 Hz */
     ORDER_SLOTS = 64,
     PLAN_SLOTS = 32,
     NOTICE_SLOTS = 16,
@@ -31,7 +30,7 @@ bool hs_wiring_init(struct hs_wiring *wiring, struct hs_arena *arena,
         sizeof(struct hs_frame_message) + (size_t)config->sensor.max_points * 3 * sizeof(float);
     wiring->frames = hs_ring_create(arena, FRAME_SLOTS, frame_bytes);
     for (int stage = 0; stage < HS_STAGE_COUNT; stage++) {
-        wiring->states[stage] = hs_ring_create(arena, STATE_SLOTS, sizeof(struct hs_state));
+        wiring->states[stage] = hs_ring_create(arena, HS_STATE_SLOTS, sizeof(struct hs_state));
         wiring->events[stage] = hs_ring_create(arena, EVENT_SLOTS, sizeof(struct hs_step_event));
         if (stage != HS_STAGE_LOCAL) {
             wiring->orders[stage] = hs_ring_create(arena, ORDER_SLOTS, sizeof(struct hs_order));
@@ -45,6 +44,7 @@ bool hs_wiring_init(struct hs_wiring *wiring, struct hs_arena *arena,
     wiring->blocked = hs_ring_create(arena, NOTICE_SLOTS, sizeof(struct hs_blocked_message));
     wiring->route_events = hs_ring_create(arena, NOTICE_SLOTS, sizeof(struct hs_route_event));
     wiring->maps = create_map_pool(arena, config);
+    atomic_init(&wiring->poses_until_wake, HS_POSES_BETWEEN_WAKES);
     return !arena->failed;
 }
 

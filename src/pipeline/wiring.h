@@ -11,6 +11,14 @@
 #include "rt/snapshot.h"
 #include "rt/waker.h"
 
+enum {
+    HS_STATE_SLOTS = 512, /* over a second of poses at 400 Hz */
+    HS_POSES_BETWEEN_WAKES = HS_STATE_SLOTS / 2,
+};
+
+/* A stamp that was converted from another clock may be this far ahead of ours. */
+#define HS_CLOCK_SKEW_NS INT64_C(20000000)
+
 struct hs_order {
     enum hs_order_kind {
         HS_ORDER_ENGAGE,
@@ -19,6 +27,7 @@ struct hs_order {
     } kind;
     uint32_t goal_number;
     struct hs_goal goal;
+    int64_t pose_ns; /* of an engage: the stamp of the pose that the operator vouches for */
 };
 
 struct hs_frame_message {
@@ -66,6 +75,8 @@ struct hs_wiring {
     struct hs_ring *route_events;           /* global -> housekeeping */
     struct hs_snapshots *maps;              /* ingest -> the other stages */
     struct hs_waker wakers[HS_STAGE_COUNT];
+    /* Ingest has no period, so it says how many more poses should wake it. Orders nothing. */
+    atomic_int poses_until_wake;
     _Atomic uint64_t mishaps[HS_MISHAP_COUNT];
 };
 

@@ -89,7 +89,7 @@ static void sense(struct simulation *sim, int64_t tick, int64_t now_ns)
     struct hs_state state = {
         now_ns, {copter->position, hs_copter_attitude(copter)}, copter->velocity, copter->yaw_rate};
     if (tick % TICKS_A_POSE == 0 && !sim->moment.poses_cut) {
-        hs_pipeline_push_state(sim->pipeline, &state);
+        hs_pipeline_push_state(sim->pipeline, &state, now_ns);
     }
     if (now_ns >= sim->next_capture_ns) {
         sim->next_capture_ns += hs_nanoseconds(1 / sim->plan->config->sensor.rate_hz);
@@ -181,6 +181,10 @@ static void fly(struct simulation *sim)
             hs_clock_sleep_until(now_ns);
         }
         sense(sim, tick, now_ns);
+        if (tick == 0) {
+            struct hs_error unused; /* the first pose is a hover, and the queues have room */
+            hs_pipeline_engage(sim->pipeline, now_ns, &unused);
+        }
         if (sim->plan->lockstep) {
             deliver_due_frames(sim, now_ns);
             hs_lockstep_advance(&sim->lockstep, now_ns);
@@ -277,8 +281,7 @@ static bool prepare(struct simulation *sim, struct hs_error *error)
             return false;
         }
     }
-    return hs_pipeline_engage(sim->pipeline, error) &&
-           hs_pipeline_set_goal(sim->pipeline, &plan->goal, error);
+    return hs_pipeline_set_goal(sim->pipeline, &plan->goal, error);
 }
 
 static void collect_figures(const struct simulation *sim)

@@ -240,7 +240,7 @@ static void lost_poses_end_in_a_hover(void **state)
 static void a_dead_controller_lets_its_command_expire(void **state)
 {
     (void)state;
-    assert_hovers_after(STALL_CONTROL, 0.12, "none");
+    assert_hovers_after(STALL_CONTROL, 0.12, "command_expired");
 }
 
 /* Without the supervisor's time-out, the governor alone keeps to the space already seen. */
