@@ -10,8 +10,10 @@
 /* Starts as `{0}`, believing no blank frame. */
 struct hs_health {
     double usual_share; /* of rays that return */
-    bool is_blank;      /* the last frame was */
-    bool faded;         /* returns were leaving the view before the frames went blank */
+    double last_share;
+    bool dropped_out; /* the returns went in one frame, and have not come back */
+    bool is_blank;    /* the last frame was */
+    bool faded;       /* returns were leaving the view before the frames went blank */
     hs_vec3 last_return_position;
 };
 

@@ -5,7 +5,7 @@ bool hs_macro_map_init(struct hs_macro_map *macro, struct hs_arena *arena, doubl
 {
     *macro = (struct hs_macro_map){
         /* The local planner rounds a volume out to voxels, and must still find the way open. */
-        .volume_margin_m = radius_m + 1.5 * voxel_m,
+        .volume_margin_m = radius_m + (HS_VOLUME_GUARD_VOXELS + 1) * voxel_m,
         .snag_radius_m = radius_m,
     };
     macro->memory = hs_memory_map_create(arena, voxel_m, blocks, note_range_m);

@@ -13,6 +13,10 @@ enum {
     HS_MAX_SNAGS = 64,
 };
 
+/* No governor stands behind the planners at a volume, so they grow it by this for tracking errors.
+ */
+#define HS_VOLUME_GUARD_VOXELS 1.5
+
 /* Reported once, a snag counts like an obstacle seen from afar; twice, like a firm one. */
 struct hs_snag {
     hs_vec3 point;

@@ -8,7 +8,7 @@ enum {
     MAX_VIEWS = 8
 };
 
-/* Anything narrower is one view, which is what a depth camera's cloud really is. */
+/* A narrower lidar is one view, as a depth camera's cloud always is. */
 #define WIDEST_VIEW_RAD 1.75
 
 /* A cell this many beams wide holds at least one, wherever in the view it lies. */
@@ -23,7 +23,7 @@ struct layout {
 static struct layout layout_of(const struct hs_sensor_model *sensor)
 {
     struct layout layout = {.views = 1};
-    if (sensor->hfov_rad > WIDEST_VIEW_RAD) {
+    if (!sensor->is_pinhole && sensor->hfov_rad > WIDEST_VIEW_RAD) {
         layout.views = hs_min_int(hs_ceil(sensor->hfov_rad / (2 * HS_PI) * MAX_VIEWS), MAX_VIEWS);
     }
     layout.view_rad = sensor->hfov_rad / layout.views;

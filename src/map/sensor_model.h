@@ -7,6 +7,7 @@
 struct hs_sensor_model {
     struct hs_pose mount; /* the sensor's forward-left-up frame in the body's */
     double hfov_rad;      /* up to a full turn */
+    bool is_pinhole;      /* a camera: the edges of its view are planes, not cones */
     double up_rad, down_rad;
     double beam_rad; /* the angle between neighbouring rays */
     double min_range_m, max_range_m;

@@ -45,6 +45,7 @@ struct hs_sensor_model hs_config_sensor(const struct hs_config *config)
         sensor.up_rad = sensor.down_rad = hs_radians(config->camera.vfov_deg) / 2;
         sensor.beam_rad = hs_max(2 * tan(sensor.hfov_rad / 2) / config->camera.width,
                                  2 * tan(sensor.up_rad) / config->camera.height);
+        sensor.is_pinhole = true;
         sensor.noise_per_m2 = config->camera.noise_per_m2;
         rays_to_show = CAMERA_PIXELS_TO_SHOW;
     } else {

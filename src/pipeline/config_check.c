@@ -57,14 +57,18 @@ static bool check_sensor(const struct hs_settings *settings, struct hs_error *er
     const char *upper = is_camera ? "camera.vfov_deg" : "lidar.up_deg";
     const char *lower = is_camera ? "camera.vfov_deg" : "lidar.down_deg";
     const char *level = "the sensor must see at least 7 degrees above and below level";
+    double half_width = tan(is_camera ? sensor.hfov_rad / 2 : hs_min(sensor.hfov_rad / 2, 0.9));
+    double corner_ray =
+        hs_norm((hs_vec3){1, half_width, tan(hs_max(sensor.up_rad, sensor.down_rad))});
     double least_reach_m = 2 * (config->vehicle.radius_m + config->vehicle.margin_m);
     const struct rule rules[] = {
         {sensor.min_range_m >= sensor.max_range_m / 2, "sensor.min_range_m", "sensor.max_range_m",
          "the minimum range must be under half the maximum"},
         {config->sensor.no_return_range_m > sensor.max_range_m, "sensor.no_return_range_m",
          "sensor.max_range_m", "a ray with no return says nothing beyond the sensor's range"},
-        {sensor.min_range_m > 12 * config->map.voxel_m, "sensor.min_range_m", "map.voxel_m",
-         "the minimum range must be at most 12 voxels"},
+        {sensor.min_range_m * corner_ray > 23 * config->map.voxel_m, "sensor.min_range_m",
+         "map.voxel_m",
+         "the blind range must end within 23 voxels, in the corners of the view too"},
         {sight.rise < LEAST_VIEW_SLOPE, "sensor.mount_deg", upper, level},
         {sight.fall < LEAST_VIEW_SLOPE, "sensor.mount_deg", lower, level},
         {hs_norm(sensor.mount.position) > config->vehicle.radius_m, "sensor.mount_m",

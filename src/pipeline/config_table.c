@@ -97,7 +97,8 @@ static const struct hs_setting table[] = {
     {"map.miss_probability", FIELD(REAL, map.miss_probability), NULL, "0.4", 0.05, 0.49, NULL,
      "That a voxel which a ray passed through is occupied."},
     {"map.free_age_s", FIELD(REAL, map.free_age_s), "s", "60", 4, 3600, NULL,
-     "Free space that is not seen again becomes unknown after between half and all of this time."},
+     "Free space that is not seen again becomes unknown within this time, and may after about half "
+     "of it."},
 
     {"local.side", FIELD(INT, local.side), "voxels", "64", 16, 128, NULL,
      "Width and length of the search window; a multiple of 8."},

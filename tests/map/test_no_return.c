@@ -57,6 +57,42 @@ static void one_pixel_without_a_return_limits_its_neighbours(void **state)
     rig_release(&rig);
 }
 
+static void a_stereo_shadow_or_dead_border_does_not_clear_through_its_wall(void **state)
+{
+    (void)state;
+    struct rig rig = engaged(rig_camera());
+    struct picture picture = wall_at(2.05F);
+    paint_middle(&picture, 16, RIG_HEIGHT, 0);
+    for (int v = 0; v < RIG_HEIGHT; v++) {
+        for (int u = 0; u < 8; u++) {
+            picture.depth_m[v][u] = 0;
+        }
+    }
+    assert_true(rig_show(&rig, &picture, 3));
+    assert_true(rig_has(&rig, HS_LAYER_FREE, ahead(1.85)));
+    for (int number = 0; number < voxel_count(&rig.map->extent); number++) {
+        struct hs_voxel voxel = voxel_number(&rig.map->extent, number);
+        assert_false(voxel.x >= 20 && voxel_in(rig.map, HS_LAYER_FREE, voxel));
+    }
+    rig_release(&rig);
+}
+
+static void a_sensor_that_drops_out_to_speckle_is_not_believed_until_it_recovers(void **state)
+{
+    (void)state;
+    struct hs_sensor_model sensor = rig_camera();
+    sensor.open_sky_m = 20;
+    struct rig rig = engaged(sensor);
+    struct picture wall = wall_at(9);
+    struct picture speckle = sky();
+    struct picture blank = wall_at(0);
+    assert_true(rig_show(&rig, &wall, 5));
+    assert_false(rig_show(&rig, &speckle, 100));
+    assert_false(rig_show(&rig, &blank, 1));
+    assert_true(rig_show(&rig, &wall, 1));
+    rig_release(&rig);
+}
+
 static void a_ghost_with_nothing_behind_it_is_cleared(void **state)
 {
     (void)state;
@@ -299,6 +335,8 @@ int main(void)
         cmocka_unit_test(no_return_clears_only_to_the_configured_range),
         cmocka_unit_test(a_range_of_zero_believes_no_such_ray),
         cmocka_unit_test(one_pixel_without_a_return_limits_its_neighbours),
+        cmocka_unit_test(a_stereo_shadow_or_dead_border_does_not_clear_through_its_wall),
+        cmocka_unit_test(a_sensor_that_drops_out_to_speckle_is_not_believed_until_it_recovers),
         cmocka_unit_test(a_ghost_with_nothing_behind_it_is_cleared),
         cmocka_unit_test(a_blank_frame_clears_nothing),
         cmocka_unit_test(a_frame_whose_returns_collapse_is_not_believed_but_its_returns_count),

@@ -1,0 +1,165 @@
+#include "map/gaps.h"
+
+enum {
+    /* Each way: bounds the search of the blind range. The config's checks keep it enough. */
+    MAX_NEAR_VOXELS = 24
+};
+
+/* A return this close to the minimum range is the rim of something nearer, which reads as 0. */
+#define BLIND_RIM 1.1
+
+/* A stereo camera's shadows and dead borders are about this wide, as a slope. */
+#define SHADOW_SLOPE 0.1
+
+/* How far a voxel reaches from its centre along each axis of the view. */
+static hs_vec3 half_voxel_in_view(const struct hs_view_axes *axes, double voxel_m)
+{
+    hs_vec3 sums = {fabs(axes->ahead.x) + fabs(axes->ahead.y) + fabs(axes->ahead.z),
+                    fabs(axes->right.x) + fabs(axes->right.y) + fabs(axes->right.z),
+                    fabs(axes->down.x) + fabs(axes->down.y) + fabs(axes->down.z)};
+    return hs_scale(sums, voxel_m / 2);
+}
+
+/* The length, for each metre of depth, of the ray through the view's furthest corner. */
+static double longest_ray(const struct hs_view *view)
+{
+    const struct hs_intrinsics *cells = &view->cells;
+    return hs_norm((hs_vec3){1, hs_max(cells->cx, view->width - cells->cx) / cells->fx,
+                             hs_max(cells->cy, view->height - cells->cy) / cells->fy});
+}
+
+/* The cells, along one image axis, that a box between two depths may cover. */
+static void footprint(double offset_m, double half_m, double near_m, double far_m, double centre,
+                      double focal, int cells, int range[2])
+{
+    double low = hs_min((offset_m - half_m) / near_m, (offset_m - half_m) / far_m);
+    double high = hs_max((offset_m + half_m) / near_m, (offset_m + half_m) / far_m);
+    range[0] = hs_floor(hs_clamp(centre + focal * low, 0, cells));
+    range[1] = hs_floor(hs_clamp(centre + focal * high, -1, cells - 1));
+}
+
+static void distrust_gaps_behind(const struct hs_view *view, hs_vec3 voxel, hs_vec3 half)
+{
+    const struct hs_intrinsics *cells = &view->cells;
+    double near_m = hs_max(voxel.x - half.x, half.x / 4);
+    double far_m = voxel.x + half.x;
+    int us[2];
+    int vs[2];
+    footprint(voxel.y, half.y, near_m, far_m, cells->cx, cells->fx, cells->width, us);
+    footprint(voxel.z, half.z, near_m, far_m, cells->cy, cells->fy, cells->height, vs);
+    for (int v = vs[0]; v <= vs[1]; v++) {
+        uint8_t *row = view->has_gap + (ptrdiff_t)v * cells->width;
+        for (int u = us[0]; u <= us[1]; u++) {
+            row[u] = row[u] ? HS_GAP_UNTRUSTED : 0;
+        }
+    }
+}
+
+/* A ray that crosses the blind range anywhere but in known free space may have ended there. */
+static void distrust_blind_gaps(const struct hs_observation *observation, const struct hs_map *map,
+                                const struct hs_view *view, const struct hs_view_axes *axes)
+{
+    const struct hs_extent *extent = &map->extent;
+    hs_vec3 half = half_voxel_in_view(axes, extent->voxel_m);
+    double blind_m = observation->sensor.min_range_m;
+    double reach_m = longest_ray(view) * blind_m + extent->voxel_m;
+    int reach = hs_min_int(hs_ceil(reach_m / extent->voxel_m), MAX_NEAR_VOXELS);
+    struct hs_voxel middle = hs_voxel_at(view->pose.position, extent->voxel_m);
+    int z = middle.z - extent->origin.z;
+    uint64_t heights = hs_bits_between(z - reach, z + reach);
+    for (int y = middle.y - reach; y <= middle.y + reach; y++) {
+        for (int x = middle.x - reach; x <= middle.x + reach; x++) {
+            size_t column = hs_column_index(extent, x, y);
+            uint64_t hit = map->layers[HS_LAYER_HIT][column];
+            uint64_t suspects = ~map->layers[HS_LAYER_FREE][column] & heights;
+            for (; suspects != 0; suspects &= suspects - 1) {
+                int bit = __builtin_ctzll(suspects);
+                struct hs_voxel voxel = {x, y, extent->origin.z + bit};
+                hs_vec3 centre = hs_voxel_centre(voxel, extent->voxel_m);
+                hs_vec3 seen = hs_in_view(axes, hs_sub(centre, view->pose.position));
+                /* A surface in a hit voxel may be in the blind range though the centre is not. */
+                double limit_m = (hit >> bit) & 1 ? blind_m + extent->voxel_m : blind_m;
+                if (seen.x > 0 && seen.x < limit_m) {
+                    distrust_gaps_behind(view, seen, half);
+                }
+            }
+        }
+    }
+}
+
+/* Along one line of cells: distrusts each run of gaps that follows a return at the rim. */
+static void distrust_line(const struct hs_view *view, int first, int step, int count, float rim_m)
+{
+    bool past_rim = false;
+    for (int cell = first; count > 0; cell += step, count--) {
+        if (view->depth_m[cell] < INFINITY) {
+            past_rim = view->depth_m[cell] <= rim_m;
+        }
+        if (past_rim && view->has_gap[cell]) {
+            view->has_gap[cell] = HS_GAP_UNTRUSTED;
+        }
+    }
+}
+
+/* This catches a near surface that the map does not hold, as in the start bubble. */
+static void distrust_gaps_past_rims(const struct hs_view *view, double min_range_m)
+{
+    int width = view->cells.width;
+    int height = view->cells.height;
+    float rim_m = (float)(BLIND_RIM * min_range_m);
+    bool has_rim = false;
+    for (int cell = 0; cell < width * height; cell++) {
+        has_rim |= view->depth_m[cell] <= rim_m;
+    }
+    for (int v = 0; has_rim && v < height; v++) {
+        distrust_line(view, v * width, 1, width, rim_m);
+        distrust_line(view, v * width + width - 1, -1, width, rim_m);
+    }
+    for (int u = 0; has_rim && u < width; u++) {
+        distrust_line(view, u, width, height, rim_m);
+        distrust_line(view, (height - 1) * width + u, -width, height, rim_m);
+    }
+}
+
+/* Along one line of cells: an empty one takes the depth of a return up to `reach` before it. */
+static void borrow_along_line(const struct hs_view *view, int first, int step, int count, int reach)
+{
+    float depth_m = INFINITY;
+    int left = 0;
+    for (int cell = first; count > 0; cell += step, count--) {
+        if (view->depth_m[cell] < INFINITY && !(view->has_gap[cell] & HS_GAP_BORROWED)) {
+            depth_m = view->depth_m[cell];
+            left = reach;
+        } else if (left > 0) {
+            left--;
+            view->depth_m[cell] = depth_m < view->depth_m[cell] ? depth_m : view->depth_m[cell];
+            view->has_gap[cell] |= HS_GAP_BORROWED;
+        }
+    }
+}
+
+/* Beside a return, no return is more likely a shadow or a dark patch of it than a hole. */
+static void borrow_depths(const struct hs_view *view)
+{
+    int width = view->cells.width;
+    int height = view->cells.height;
+    int across = hs_ceil(SHADOW_SLOPE * view->cells.fx);
+    int down = hs_ceil(SHADOW_SLOPE * view->cells.fy);
+    for (int v = 0; v < height; v++) {
+        borrow_along_line(view, v * width, 1, width, across);
+        borrow_along_line(view, v * width + width - 1, -1, width, across);
+    }
+    for (int u = 0; u < width; u++) {
+        borrow_along_line(view, u, width, height, down);
+        borrow_along_line(view, (height - 1) * width + u, -width, height, down);
+    }
+}
+
+void hs_limit_gaps(const struct hs_observation *observation, const struct hs_map *map,
+                   const struct hs_view *view)
+{
+    struct hs_view_axes axes = hs_view_axes_of(view);
+    distrust_blind_gaps(observation, map, view, &axes);
+    distrust_gaps_past_rims(view, observation->sensor.min_range_m);
+    borrow_depths(view);
+}
