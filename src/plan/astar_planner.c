@@ -6,7 +6,6 @@
 
 enum {
     MAX_VETOES = 32,
-    START_REACH = 4, /* cells searched each way for a place to start from */
     START_TRIES = 12,
     MAX_KEPT_POINTS = 16,
 };
@@ -31,6 +30,7 @@ struct astar_planner {
     struct hs_window window;
     struct hs_astar *astar;
     struct hs_look look;
+    hs_vec3 destination;     /* where the route ended in the last step */
     struct hs_path previous; /* up to its target */
 
     hs_vec3 vetoes[MAX_VETOES]; /* oldest first */
@@ -124,13 +124,14 @@ static hs_vec3 find_obstruction(const struct hs_window *window, const struct hs_
 static bool next_open_cell(const struct hs_window *window, hs_vec3 vehicle, double *beyond_m,
                            struct hs_cell *nearest)
 {
-    const int width = 2 * START_REACH + 1;
+    int reach = window->pad + 1;
+    int width = 2 * reach + 1;
     struct hs_cell middle = hs_window_cell(window, vehicle);
     double least_m = INFINITY;
     for (int index = 0; index < width * width * width; index++) {
-        struct hs_cell cell = {middle.x + index % width - START_REACH,
-                               middle.y + index / width % width - START_REACH,
-                               middle.z + index / (width * width) - START_REACH};
+        struct hs_cell cell = {middle.x + index % width - reach,
+                               middle.y + index / width % width - reach,
+                               middle.z + index / (width * width) - reach};
         if (!hs_grid_blocked(window->grid, cell)) {
             double distance_m = hs_distance(hs_window_point(window, cell), vehicle);
             if (distance_m > *beyond_m && distance_m < least_m) {
@@ -315,6 +316,10 @@ static void plan(void *self, const struct hs_map *map, const struct hs_state *st
     while (planner->veto_count > 0 && now_ns - planner->vetoed_ns[0] > VETO_LIFE_NS) {
         drop_oldest_veto(planner);
     }
+    /* A look serves one goal. */
+    hs_vec3 destination = hs_path_end(&route->path);
+    planner->look.active &= hs_distance(destination, planner->destination) < SHORT_PATH_M;
+    planner->destination = destination;
     if (planner->look.active) {
         plan_look(planner, map, state, route, now_ns, out);
         return;

@@ -19,6 +19,7 @@ struct hs_look {
 
     /* A place is looked at only so often, so that a true dead end is reported as one. */
     hs_vec3 past_subjects[HS_LOOKS_REMEMBERED];
+    hs_vec3 past_viewpoints[HS_LOOKS_REMEMBERED];
     int64_t past_ns[HS_LOOKS_REMEMBERED];
     unsigned looks;
 };

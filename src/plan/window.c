@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "map/macro_map.h"
+
 enum {
     UNSEEN_PENALTY = 1,
     VETO_VOXELS = 2, /* a veto covers what is not free this far each way */
@@ -101,21 +103,6 @@ static void place(struct hs_window *window, const struct hs_window_contents *con
         voxel_m);
 }
 
-static uint64_t volume_bits(const struct hs_window *window,
-                            const struct hs_window_contents *contents, hs_vec3 column)
-{
-    uint64_t bits = 0;
-    for (int index = 0; index < contents->volume_count; index++) {
-        double low_m = 0;
-        double high_m = 0;
-        if (hs_volume_span(&contents->volumes[index], column.x, column.y,
-                           window->limits.voxel_m / 2, &low_m, &high_m)) {
-            bits |= hs_extent_heights(&window->extent, low_m, high_m);
-        }
-    }
-    return bits;
-}
-
 static void gather_obstacles(struct hs_window *window, const struct hs_window_contents *contents)
 {
     const struct hs_map *map = contents->map;
@@ -138,9 +125,46 @@ static void gather_obstacles(struct hs_window *window, const struct hs_window_co
                                   vehicle.z + hs_sight_top_m(sight, distance_m));
             int index = padded_index(window, along, row);
             window->not_free[index] = not_free;
-            obstacles |= volume_bits(window, contents, centre);
             window->blind[index] = not_free & ~in_sight & ~obstacles;
             window->obstacles[index] = obstacles | window->blind[index];
+        }
+    }
+}
+
+static void add_volume_to_tile(struct hs_window *window, const struct hs_volume *volume, int x_low,
+                               int y_low)
+{
+    double voxel_m = window->limits.voxel_m;
+    double guard_m = HS_VOLUME_GUARD_VOXELS * voxel_m;
+    double low_m = 0;
+    double high_m = 0;
+    int side = padded_side(window);
+    hs_vec3 corner =
+        hs_add(window->shift, hs_voxel_corner((struct hs_voxel){x_low, y_low, 0}, voxel_m));
+    double half_m = HS_TILE * voxel_m / 2;
+    if (!hs_volume_span(volume, corner.x + half_m, corner.y + half_m, guard_m + 1.5 * half_m,
+                        &low_m, &high_m)) {
+        return;
+    }
+    for (int y = y_low; y < y_low + HS_TILE && y < side; y++) {
+        for (int x = x_low; x < x_low + HS_TILE && x < side; x++) {
+            hs_vec3 centre =
+                hs_add(window->shift, hs_voxel_centre((struct hs_voxel){x, y, 0}, voxel_m));
+            int index = y * window->extent.side + x;
+            if (hs_volume_span(volume, centre.x, centre.y, guard_m, &low_m, &high_m)) {
+                uint64_t bits = hs_extent_heights(&window->extent, low_m, high_m);
+                window->obstacles[index] |= bits;
+                window->blind[index] &= ~bits;
+            }
+        }
+    }
+}
+
+static void add_volume(struct hs_window *window, const struct hs_volume *volume)
+{
+    for (int y = 0; y < padded_side(window); y += HS_TILE) {
+        for (int x = 0; x < padded_side(window); x += HS_TILE) {
+            add_volume_to_tile(window, volume, x, y);
         }
     }
 }
@@ -263,6 +287,9 @@ void hs_window_fill(struct hs_window *window, const struct hs_window_contents *c
 {
     place(window, contents);
     gather_obstacles(window, contents);
+    for (int index = 0; index < contents->volume_count; index++) {
+        add_volume(window, &contents->volumes[index]);
+    }
     for (int index = 0; index < contents->veto_count; index++) {
         add_veto(window, contents->vetoes[index]);
     }

@@ -253,7 +253,7 @@ static void an_end_inside_the_margin_of_a_volume_is_moved_out_on_its_own_side(vo
     (void)state;
     struct mission *mission = mission_create(level(0, 0));
     mission_add_fence(mission, 0.1 + BODY_M, -3, 0.1 + BODY_M, 3);
-    mission_add_fence(mission, 10.45, -3, 10.45, 3);
+    mission_add_fence(mission, 10.55, -3, 10.55, 3);
     mission_plan(mission, level(10, 0));
     mission_assert_route(mission);
     assert_true(mission->route.path.points[0].x < 0);

@@ -1,4 +1,5 @@
 /* The local planner's cost grid, against a ball tried on every cube near it. */
+#include "map/macro_map.h"
 #include "plan/window.h"
 
 #include "tests/plan/scene.h"
@@ -176,9 +177,9 @@ static void assert_blocked_about(struct hs_volume volume)
         hs_vec3 point = hs_window_point(&view.window, cell_number(number));
         double gap_m = hs_distance(hs_volume_nearest(&volume, point), point);
         if (is_blocked_at(&view, point)) {
-            assert_between(gap_m, 0, view.window.radius_m + 2 * VOXEL_M);
+            assert_between(gap_m, 0, view.window.radius_m + 2 * HS_VOLUME_GUARD_VOXELS * VOXEL_M);
         } else {
-            assert_between(gap_m, RADIUS_M - VOXEL_M / 4, INFINITY);
+            assert_between(gap_m, RADIUS_M + VOXEL_M / 2, INFINITY);
         }
     }
     hs_arena_release(&view.scene.arena);
