@@ -79,9 +79,8 @@ static void fly(const struct hs_recording *recording, const struct hs_map_kernel
     hs_arena_release(&arena);
 }
 
-/* Every flight does the same work, so a frame's best time shows it without the neighbours' noise.
- */
-static bool measure_best(const struct hs_recording *recording, double *p50_us)
+/* Every flight does the same work, so a frame's best time leaves out the machine's noise. */
+static bool measure_best(const struct hs_recording *recording, double target_us, double *p50_us)
 {
     double times_us[FLIGHTS][HS_RECORDING_FRAMES];
     for (int flight = 0; flight < FLIGHTS; flight++) {
@@ -97,7 +96,7 @@ static bool measure_best(const struct hs_recording *recording, double *p50_us)
         }
         hs_samples_add(&best_us, least_us);
     }
-    bool met = hs_measure_row(hs_map_kernels_best()->name, &all_us, 99, TARGET_P99_US, NULL);
+    bool met = hs_measure_row(hs_map_kernels_best()->name, &all_us, 99, target_us, NULL);
     hs_measure_row("  each frame's best of 3", &best_us, 99, 0, NULL);
     *p50_us = hs_samples_percentile(&all_us, 50);
     hs_samples_release(&all_us);
@@ -200,7 +199,9 @@ static bool run_scene(enum hs_recording_place place, bool lidar)
     hs_measure_heading(title);
 
     double p50_us = 0;
-    bool passed = measure_best(recording, &p50_us);
+    /* The target is for a depth frame. A sweep covers four times the space, and is for information.
+     */
+    bool passed = measure_best(recording, lidar ? 0 : TARGET_P99_US, &p50_us);
     if (hs_map_kernels_best() != &hs_map_kernels_plain) {
         measure_plain(recording);
     }
