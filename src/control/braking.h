@@ -8,6 +8,12 @@
 #include "geom/motion.h"
 #include "geom/path.h"
 
+struct hs_stop_timing {
+    double age_s;   /* of the measured state */
+    double delay_s; /* of every command on its way to the autopilot */
+    double hold_s;  /* of the new command, before the vehicle is told to stop */
+};
+
 struct hs_braking {
     void *self;
 
@@ -15,11 +21,11 @@ struct hs_braking {
     void (*commanded)(void *self, hs_vec3 velocity, double elapsed_s);
 
     /*
-     * Where the vehicle goes if it is given `command` for `hold_s` and then told to stop. False if
+     * Where the vehicle goes from now, if it is sent `command` and then told to stop. False if
      * it does not come to rest within the model's own bound.
      */
     bool (*stop_path)(const void *self, const struct hs_state *state, hs_vec3 command,
-                      double hold_s, struct hs_path *path);
+                      struct hs_stop_timing timing, struct hs_path *path);
 
     /* An upper bound for steady flight, from being told `hold_s` from now; and its inverse. */
     double (*stop_distance_m)(const void *self, hs_vec3 velocity, double hold_s);

@@ -1,6 +1,9 @@
 #include "control/copter_braking.h"
 
-#define STEP_S 0.04
+#define STEP_S 0.05
+
+/* Inlined, a prediction's state stays in registers from step to step. */
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
 
 /* Within these of its final glide, the rest of a stop is a straight line of known length. */
 #define GLIDE_MPS2 0.04
@@ -12,49 +15,89 @@
 /* A vehicle that stays this near is not moving. */
 #define STILL_M 0.004
 
+/* The climb loop is told the shaper's acceleration, and makes up the rest like a damped spring. */
+#define CLIMB_STIFFNESS_PER_S2 14.0
+#define CLIMB_DAMPING_PER_S 6.0
+
 static inline double gain_of(double limit_mps2, double jerk_mps3)
 {
     return hs_min(jerk_mps3 / limit_mps2, 0.5 / STEP_S);
 }
 
-/* The acceleration that the shaper moves towards: in proportion to the error, up to the limit. */
-static inline hs_vec3 shaped(hs_vec3 acceleration, hs_vec3 error, double limit_mps2,
-                             double jerk_mps3, double dt_s)
+/* What a step of one length needs, worked out once: divisions would dominate a prediction. */
+struct stride {
+    double dt_s;
+    double level_gain, climb_gain;
+    double lag_share, climb_share;
+};
+
+/* `dt_s` is at most STEP_S. */
+static struct stride stride_of(const struct hs_copter_limits *limits, double dt_s)
 {
-    hs_vec3 wanted = hs_limit(hs_scale(error, gain_of(limit_mps2, jerk_mps3)), limit_mps2);
-    return hs_add(acceleration, hs_limit(hs_sub(wanted, acceleration), jerk_mps3 * dt_s));
+    return (struct stride){
+        .dt_s = dt_s,
+        .level_gain = gain_of(limits->accel_mps2, limits->jerk_mps3),
+        .climb_gain = gain_of(limits->climb_accel_mps2, limits->jerk_mps3),
+        .lag_share = hs_min(dt_s / (limits->lag_s + dt_s / 2), 1),
+        .climb_share = 1 / (1 + CLIMB_DAMPING_PER_S * dt_s / 2),
+    };
 }
 
-/* One trapezoidal step of at most STEP_S. */
-static inline void advance(struct hs_copter_braking *model, hs_vec3 command, double dt_s)
+/* The shaper moves towards an acceleration in proportion to the error, within both limits. */
+ALWAYS_INLINE hs_vec3 shaped(const struct hs_copter_shaper *model, hs_vec3 command,
+                             const struct stride *stride)
 {
     const struct hs_copter_limits *limits = &model->limits;
-    hs_vec3 before = model->acceleration;
-    hs_vec3 error = hs_sub(command, hs_advance(model->velocity, before, dt_s));
-    hs_vec3 level = shaped((hs_vec3){before.x, before.y, 0}, (hs_vec3){error.x, error.y, 0},
-                           limits->accel_mps2, limits->jerk_mps3, dt_s);
-    hs_vec3 upright = shaped((hs_vec3){0, 0, before.z}, (hs_vec3){0, 0, error.z},
-                             limits->climb_accel_mps2, limits->jerk_mps3, dt_s);
-    model->acceleration = hs_add(level, upright);
+    hs_vec3 now = model->acceleration;
+    hs_vec3 error = hs_sub(command, hs_advance(model->velocity, now, stride->dt_s));
+    double most_change = limits->jerk_mps3 * stride->dt_s;
 
+    hs_vec3 level =
+        hs_limit(hs_scale((hs_vec3){error.x, error.y, 0}, stride->level_gain), limits->accel_mps2);
+    hs_vec3 change = hs_limit((hs_vec3){level.x - now.x, level.y - now.y, 0}, most_change);
+    double climb =
+        hs_clamp(error.z * stride->climb_gain, -limits->climb_accel_mps2, limits->climb_accel_mps2);
+    change.z = hs_clamp(climb - now.z, -most_change, most_change);
+    return hs_add(now, change);
+}
+
+/* One trapezoidal step. */
+ALWAYS_INLINE void advance(struct hs_copter_shaper *model, hs_vec3 command,
+                           const struct stride *stride)
+{
+    double dt_s = stride->dt_s;
+    hs_vec3 before = model->acceleration;
+    model->acceleration = shaped(model, command, stride);
     hs_vec3 mean = hs_lerp(before, model->acceleration, 0.5);
     model->velocity = hs_advance(model->velocity, mean, dt_s);
-    hs_vec3 settled = {mean.x * limits->lag_s, mean.y * limits->lag_s, 0};
-    model->lead = hs_lerp(model->lead, settled, hs_min(dt_s / (limits->lag_s + dt_s / 2), 1));
+
+    hs_vec3 *lead = &model->lead;
+    lead->x += (mean.x * model->limits.lag_s - lead->x) * stride->lag_share;
+    lead->y += (mean.y * model->limits.lag_s - lead->y) * stride->lag_share;
+
+    double rate = model->climb_lead_mps2;
+    double pull = CLIMB_STIFFNESS_PER_S2 * (lead->z + rate * dt_s / 2) + CLIMB_DAMPING_PER_S * rate;
+    model->climb_lead_mps2 +=
+        (model->acceleration.z - before.z - pull * dt_s) * stride->climb_share;
+    lead->z += (rate + model->climb_lead_mps2) * dt_s / 2;
 }
 
 static void commanded(void *self, hs_vec3 velocity, double elapsed_s)
 {
+    struct hs_copter_braking *model = self;
     elapsed_s = hs_clamp(elapsed_s, 0, HS_COPTER_LONGEST_STOP_S);
     int steps = (int)ceil(elapsed_s / STEP_S);
     for (int step = 0; step < steps; step++) {
-        advance(self, velocity, elapsed_s / steps);
+        model->history[model->sent++ % HS_COPTER_HISTORY] =
+            (struct hs_sent_command){model->shaper, velocity, elapsed_s / steps};
+        struct stride stride = stride_of(&model->shaper.limits, elapsed_s / steps);
+        advance(&model->shaper, velocity, &stride);
     }
 }
 
 /* A predicted flight, written down as few points as keep it within CHORD_M. */
 struct tracer {
-    struct hs_copter_braking model;
+    struct hs_copter_shaper model;
     struct hs_path *path;
     hs_vec3 position;
     hs_vec3 heading; /* in which it left the last point */
@@ -62,12 +105,12 @@ struct tracer {
     bool overflowed;
 };
 
-static inline hs_vec3 velocity_of(const struct hs_copter_braking *model)
+static inline hs_vec3 velocity_of(const struct hs_copter_shaper *model)
 {
     return hs_sub(model->velocity, model->lead);
 }
 
-static inline void move_to(struct tracer *tracer, hs_vec3 next)
+ALWAYS_INLINE void move_to(struct tracer *tracer, hs_vec3 next)
 {
     hs_vec3 offset = hs_sub(next, hs_path_end(tracer->path));
     double progress_m = hs_dot(offset, tracer->heading);
@@ -86,12 +129,12 @@ static inline void move_to(struct tracer *tracer, hs_vec3 next)
     tracer->position = next;
 }
 
-static inline void fly(struct tracer *tracer, hs_vec3 command, double dt_s)
+ALWAYS_INLINE void fly(struct tracer *tracer, hs_vec3 command, const struct stride *stride)
 {
     hs_vec3 before = velocity_of(&tracer->model);
-    advance(&tracer->model, command, dt_s);
+    advance(&tracer->model, command, stride);
     hs_vec3 twice_mean = hs_add(before, velocity_of(&tracer->model));
-    move_to(tracer, hs_advance(tracer->position, twice_mean, dt_s / 2));
+    move_to(tracer, hs_advance(tracer->position, twice_mean, stride->dt_s / 2));
 }
 
 static double glide_s(const struct hs_copter_limits *limits)
@@ -105,33 +148,81 @@ static double ease_s(const struct hs_copter_limits *limits)
 }
 
 /* Under no limit any more, the shaper's velocity decays exponentially and keeps its direction. */
-static inline bool is_gliding(const struct hs_copter_braking *model, double gain)
+static inline bool is_gliding(const struct hs_copter_shaper *model, double gain)
 {
     hs_vec3 off = hs_advance(model->acceleration, model->velocity, gain);
     return off.x * off.x + off.y * off.y < GLIDE_MPS2 * GLIDE_MPS2 &&
-           fabs(model->velocity.z) < LEVELLED_MPS && fabs(model->acceleration.z) < 5 * LEVELLED_MPS;
+           fabs(model->velocity.z) + fabs(model->lead.z) < LEVELLED_MPS &&
+           fabs(model->acceleration.z) < 5 * LEVELLED_MPS;
+}
+
+/* While gliding: the shaper's own way, less what the climb loop has yet to make up. */
+static double climb_left_m(const struct hs_copter_shaper *model)
+{
+    double gain = gain_of(model->limits.climb_accel_mps2, model->limits.jerk_mps3);
+    double lead =
+        CLIMB_DAMPING_PER_S * model->lead.z + model->climb_lead_mps2 - model->acceleration.z;
+    return model->velocity.z / gain - lead / CLIMB_STIFFNESS_PER_S2;
+}
+
+/* Starts the tracer from the measured state, and flies every command that has yet to show in it. */
+static void catch_up(const struct hs_copter_braking *model, const struct hs_state *state,
+                     struct hs_stop_timing timing, struct tracer *tracer)
+{
+    uint64_t next = model->sent;
+    double ago_s = 0; /* since the command `next` was sent */
+    double unseen_s = timing.age_s + timing.delay_s;
+    while (next > 0 && model->sent - next < HS_COPTER_HISTORY && ago_s < unseen_s - 1e-6) {
+        ago_s += model->history[--next % HS_COPTER_HISTORY].duration_s;
+    }
+    tracer->model =
+        next < model->sent ? model->history[next % HS_COPTER_HISTORY].before : model->shaper;
+    double shown_s = hs_max(ago_s - unseen_s, 0);
+    if (shown_s > 0) {
+        struct stride shown = stride_of(&model->shaper.limits, shown_s);
+        advance(&tracer->model, model->history[next % HS_COPTER_HISTORY].velocity, &shown);
+    }
+
+    /* The measured velocity is the truth; only what cannot be measured comes from the copy. */
+    tracer->model.velocity = hs_add(state->velocity, tracer->model.lead);
+    tracer->position =
+        hs_advance(state->pose.position, state->velocity, hs_max(unseen_s - ago_s, 0));
+    hs_path_begin(tracer->path, tracer->position);
+    for (; next < model->sent; next++) {
+        const struct hs_sent_command *command = &model->history[next % HS_COPTER_HISTORY];
+        struct stride stride = stride_of(&model->shaper.limits, command->duration_s - shown_s);
+        fly(tracer, command->velocity, &stride);
+        shown_s = 0;
+        ago_s -= command->duration_s;
+        if (ago_s >= timing.delay_s - 1e-6) { /* flown already, so no part of the stop */
+            hs_path_begin(tracer->path, tracer->position);
+            tracer->progress_m = 0;
+        }
+    }
 }
 
 static bool stop_path(const void *self, const struct hs_state *state, hs_vec3 command,
-                      double hold_s, struct hs_path *path)
+                      struct hs_stop_timing timing, struct hs_path *path)
 {
-    const struct hs_copter_braking *model = self;
-    struct tracer tracer = {.model = *model, .path = path, .position = state->pose.position};
-    /* The measured velocity is the truth; only what cannot be measured comes from the copy. */
-    tracer.model.velocity = hs_add(state->velocity, model->lead);
-    hs_path_begin(path, state->pose.position);
+    struct tracer tracer = {.path = path};
+    catch_up(self, state, timing, &tracer);
+    const struct hs_copter_limits *limits = &tracer.model.limits;
 
-    int held = (int)ceil(hs_min(hold_s, HS_COPTER_LONGEST_STOP_S) / STEP_S);
+    int held = (int)ceil(hs_min(timing.hold_s, HS_COPTER_LONGEST_STOP_S) / STEP_S);
+    struct stride stride = stride_of(limits, held > 0 ? timing.hold_s / held : STEP_S);
     for (int step = 0; step < held; step++) {
-        fly(&tracer, command, hold_s / held);
+        fly(&tracer, command, &stride);
     }
     const int most = (int)(HS_COPTER_LONGEST_STOP_S / STEP_S);
-    double gain = 1 / glide_s(&model->limits);
+    stride = stride_of(limits, STEP_S);
+    double gain = stride.level_gain;
     for (int step = 0; step < most && !is_gliding(&tracer.model, gain); step++) {
-        fly(&tracer, (hs_vec3){0}, STEP_S);
+        fly(&tracer, (hs_vec3){0}, &stride);
     }
-    hs_vec3 rest = hs_advance(tracer.position, tracer.model.velocity, glide_s(&model->limits));
-    move_to(&tracer, hs_advance(rest, velocity_of(&tracer.model), model->limits.lag_s));
+    hs_vec3 rest = hs_advance(tracer.position, tracer.model.velocity, glide_s(limits));
+    rest = hs_advance(rest, velocity_of(&tracer.model), limits->lag_s);
+    rest.z = tracer.position.z + climb_left_m(&tracer.model);
+    move_to(&tracer, rest);
     if (tracer.progress_m > 0) {
         tracer.overflowed |= !hs_path_append(path, tracer.position);
     }
@@ -148,7 +239,8 @@ static double accel_along(const struct hs_copter_limits *limits, hs_vec3 directi
 
 static double stop_distance_m(const void *self, hs_vec3 velocity, double hold_s)
 {
-    const struct hs_copter_limits *limits = &((const struct hs_copter_braking *)self)->limits;
+    const struct hs_copter_limits *limits =
+        &((const struct hs_copter_braking *)self)->shaper.limits;
     double speed = hs_norm(velocity);
     return speed * (hold_s + ease_s(limits)) +
            speed * speed / (2 * accel_along(limits, hs_unit(velocity)));
@@ -157,7 +249,8 @@ static double stop_distance_m(const void *self, hs_vec3 velocity, double hold_s)
 static double speed_to_stop_within(const void *self, hs_vec3 direction, double distance_m,
                                    double hold_s)
 {
-    const struct hs_copter_limits *limits = &((const struct hs_copter_braking *)self)->limits;
+    const struct hs_copter_limits *limits =
+        &((const struct hs_copter_braking *)self)->shaper.limits;
     double wait_s = hold_s + ease_s(limits);
     distance_m = hs_max(distance_m, 0);
     return 2 * distance_m /
@@ -167,6 +260,6 @@ static double speed_to_stop_within(const void *self, hs_vec3 direction, double d
 struct hs_braking hs_copter_braking(struct hs_copter_braking *model,
                                     const struct hs_copter_limits *limits)
 {
-    *model = (struct hs_copter_braking){.limits = *limits};
+    *model = (struct hs_copter_braking){.shaper.limits = *limits};
     return (struct hs_braking){model, commanded, stop_path, stop_distance_m, speed_to_stop_within};
 }

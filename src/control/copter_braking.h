@@ -17,10 +17,26 @@ struct hs_copter_limits {
     double lag_s; /* of level velocity behind the shaper's */
 };
 
-struct hs_copter_braking {
+struct hs_copter_shaper {
     struct hs_copter_limits limits;
-    hs_vec3 velocity, acceleration; /* the shaper's */
-    hs_vec3 lead;                   /* of that velocity over the vehicle's */
+    hs_vec3 velocity, acceleration;
+    hs_vec3 lead;           /* of that velocity over the vehicle's */
+    double climb_lead_mps2; /* how fast the upright part of that changes */
+};
+
+enum {
+    HS_COPTER_HISTORY = 1024 /* the oldest pose and the longest delay, at the highest rate */
+};
+
+struct hs_copter_braking {
+    struct hs_copter_shaper shaper;
+    /* A pose shows the past and a command acts in the future, so the time between is replayed. */
+    struct hs_sent_command {
+        struct hs_copter_shaper before;
+        hs_vec3 velocity;
+        double duration_s;
+    } history[HS_COPTER_HISTORY];
+    uint64_t sent;
 };
 
 /* At rest. The table borrows `model`. */

@@ -9,6 +9,7 @@ enum {
 #define SLIDE_PUSH 0.15
 
 #define CREEP_MPS 0.3
+#define MARGIN_TOLERANCE_M 0.005
 
 /* Hovering at the edge of the band is not leaving it. */
 #define BAND_TOLERANCE_M 0.05
@@ -17,6 +18,8 @@ struct scene {
     const struct hs_governor *governor;
     const struct hs_braking *braking;
     struct hs_solids solids;
+    const struct hs_state *measured;
+    double age_s;
     struct hs_state state; /* brought forward to the present */
     double radius_m;
     double floor_m, ceiling_m;
@@ -87,11 +90,11 @@ static hs_vec3 steer(const struct scene *scene, hs_vec3 wanted, struct hs_contac
     return best;
 }
 
-static bool stop_is_safe(const struct scene *scene, hs_vec3 command, double hold_s,
+static bool stop_is_safe(const struct scene *scene, hs_vec3 command, struct hs_stop_timing timing,
                          struct hs_contact *contact)
 {
     struct hs_path path;
-    if (!scene->braking->stop_path(scene->braking->self, &scene->state, command, hold_s, &path)) {
+    if (!scene->braking->stop_path(scene->braking->self, scene->measured, command, timing, &path)) {
         return false;
     }
     for (int index = 1; index < path.count; index++) {
@@ -110,9 +113,19 @@ static bool stop_is_safe(const struct scene *scene, hs_vec3 command, double hold
 
 static bool is_safe(const struct scene *scene, hs_vec3 command, struct hs_contact *contact)
 {
-    return stop_is_safe(scene, command, scene->longest_hold_s, contact) &&
-           stop_is_safe(scene, command, scene->governor->lifetime_s, contact) &&
-           stop_is_safe(scene, command, scene->governor->period_s, contact);
+    const struct hs_governor *governor = scene->governor;
+    const struct hs_stop_timing timings[] = {
+        {scene->age_s, governor->delay_s, governor->lifetime_s},
+        {scene->age_s, governor->delay_s, governor->period_s},
+        {scene->age_s, 0, governor->lifetime_s},
+        {scene->age_s, 0, governor->period_s},
+    };
+    for (size_t index = 0; index < sizeof timings / sizeof timings[0]; index++) {
+        if (!stop_is_safe(scene, command, timings[index], contact)) {
+            return false;
+        }
+    }
+    return true;
 }
 
 static struct scene scene_of(const struct hs_governor *governor, const struct hs_braking *braking,
@@ -122,6 +135,8 @@ static struct scene scene_of(const struct hs_governor *governor, const struct hs
         .governor = governor,
         .braking = braking,
         .solids = hs_solids_not_free(map),
+        .measured = state,
+        .age_s = age_s,
         .state = *state,
         .longest_hold_s = governor->lifetime_s + governor->delay_s + age_s,
     };
@@ -149,7 +164,7 @@ struct hs_verdict hs_govern(const struct hs_governor *governor, const struct hs_
 
     struct scene scene = scene_of(governor, braking, map, state, age_s);
     hs_vec3 velocity = within_limits(&scene, wanted.velocity);
-    if (scene.radius_m <= governor->body_m) {
+    if (scene.radius_m < governor->radius_m - MARGIN_TOLERANCE_M) {
         velocity = hs_limit(velocity, CREEP_MPS);
     }
     velocity = steer(&scene, velocity, &verdict.contact);

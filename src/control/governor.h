@@ -1,12 +1,13 @@
 /*
  * The safety rule: every command leaves the vehicle able to stop inside space seen to be free.
  *
- * A command passes when the vehicle's whole body stays in free voxels along three predicted stops:
- * after holding the command for one control period, until it expires, and for the link's delay
- * beyond that. The first of these is what the next period falls back on, so by induction the zero
- * command, which needs no check, is always safe too.
+ * A command passes when the vehicle's whole body stays in free voxels along four predicted stops:
+ * after holding the command for one control period and until it expires, each over a link with no
+ * delay and with the longest. The shorter hold is what the next period falls back on, so by
+ * induction the zero command, which needs no check, is always safe too.
  *
- * Pure. At most three rays and six stop paths are swept, each no longer than a stop from top speed.
+ * Pure. At most three rays and eight stop paths are swept, each no longer than a stop from top
+ * speed.
  */
 #ifndef HS_CONTROL_GOVERNOR_H
 #define HS_CONTROL_GOVERNOR_H

@@ -8,7 +8,6 @@ enum {
 };
 
 #define SEARCH_RADII 3
-#define PROGRESS_WINDOW_M 1.0
 
 /* A right-angle corner may be overrun by this much; gentler ones by more. */
 #define CORNER_M 0.35
@@ -185,12 +184,12 @@ static struct hs_setpoint follow(void *self, const struct hs_follow_task *task)
     const struct hs_state *state = task->state;
     hs_vec3 position = state->pose.position;
 
+    double radius_m = params->lookahead_m + params->lookahead_s * hs_norm(state->velocity);
     double passed_m = task->is_new_path ? 0 : pursuit->progress_m;
     struct hs_place from =
-        hs_path_nearest(task->path, position, passed_m, passed_m + PROGRESS_WINDOW_M);
+        hs_path_nearest(task->path, position, passed_m, passed_m + SEARCH_RADII * radius_m);
     pursuit->progress_m = from.along_m;
 
-    double radius_m = params->lookahead_m + params->lookahead_s * hs_norm(state->velocity);
     hs_vec3 error = hs_sub(clear_lookahead(pursuit, task, from, radius_m), position);
 
     /* The point recedes at the wanted velocity, so the error changes at wanted minus actual. */

@@ -87,11 +87,18 @@ static bool box_is_clear(const struct hs_solids *solids, struct hs_voxel low, st
         high.z >= HS_MAP_HEIGHT) {
         return false;
     }
+    size_t first = hs_column_index(&extent, extent.origin.x + low.x, 0);
+    size_t last = hs_column_index(&extent, extent.origin.x + high.x, 0);
+    if (last < first) {
+        return false; /* it wraps round the storage */
+    }
     uint64_t flip = solids->inverted ? UINT64_MAX : 0;
     uint64_t any = 0;
     for (int y = extent.origin.y + low.y; y <= extent.origin.y + high.y; y++) {
-        for (int x = extent.origin.x + low.x; x <= extent.origin.x + high.x; x++) {
-            any |= solids->bits[hs_column_index(&extent, x, y)] ^ flip;
+        const uint64_t *row = solids->bits + hs_column_index(&extent, 0, y);
+        /* From both ends at once: a column counted twice does no harm. */
+        for (size_t step = 0; 2 * step <= last - first; step++) {
+            any |= (row[first + step] ^ flip) | (row[last - step] ^ flip);
         }
     }
     return (any & hs_bits_between(low.z, high.z)) == 0;

@@ -31,7 +31,8 @@ static bool predict(const struct pair *pair, hs_vec3 velocity, int periods, stru
 {
     struct hs_state state = {.pose = {pair->copter.position, {1, 0, 0, 0}},
                              .velocity = pair->copter.velocity};
-    return pair->braking.stop_path(pair->braking.self, &state, velocity, periods * PERIOD_S, path);
+    return pair->braking.stop_path(pair->braking.self, &state, velocity,
+                                   (struct hs_stop_timing){.hold_s = periods * PERIOD_S}, path);
 }
 
 /* Flies the stop. Returns how far the vehicle strays from the path. */
@@ -53,7 +54,7 @@ static hs_vec3 any_command(struct hs_random *random)
     return hs_limit(hs_random_in_box(random, &commands), 3);
 }
 
-static void a_true_level_stop_stays_within_the_margin_of_the_predicted_one(void **state)
+static void the_true_stop_stays_within_the_margin_of_the_predicted_one(void **state)
 {
     (void)state;
     struct hs_random random = {1};
@@ -61,10 +62,8 @@ static void a_true_level_stop_stays_within_the_margin_of_the_predicted_one(void 
     begin(&pair);
     for (int trial = 0; trial < 1500; trial++) {
         hs_vec3 flown = any_command(&random);
-        flown.z = 0;
         command(&pair, flown, 1 + hs_random_below(&random, 80));
         hs_vec3 next = any_command(&random);
-        next.z = 0;
         int periods = hs_random_below(&random, 15);
         struct hs_path path;
         assert_true(predict(&pair, next, periods, &path));
@@ -142,7 +141,7 @@ static void the_stop_distance_bounds_steady_flight_and_has_an_inverse(void **sta
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_true_level_stop_stays_within_the_margin_of_the_predicted_one),
+        cmocka_unit_test(the_true_stop_stays_within_the_margin_of_the_predicted_one),
         cmocka_unit_test(a_model_that_missed_the_commands_is_caught_out),
         cmocka_unit_test(a_hovering_vehicle_goes_nowhere_and_a_runaway_is_not_predicted),
         cmocka_unit_test(a_long_silence_brings_the_model_to_rest),

@@ -142,7 +142,10 @@ static void no_command_leaves_the_vehicle_unable_to_stop(void **state)
     } cases[] = {
         {NULL, 0, 0},
         {NULL, 3, 0},
-        {NULL, 0, 1},
+        {NULL, 0, 2},
+        {NULL, 7, 2},
+        {"braking.delay_s=0.2", 0, 10},
+        {"vehicle.speed_mps=8", 0, 0},
         {"vehicle.climb_mps=2.5", 0, 0},
         {"vehicle.radius_m=0.6", 0, 0},
         {"safety.command_lifetime_s=0.5", 0, 0},

@@ -150,7 +150,7 @@ static void it_flies_the_whole_of_a_path_that_crosses_and_nears_itself(void **st
     (void)state;
     const hs_vec3 paths[][5] = {
         {{-6, 0, 3}, {5, 0, 3}, {5, 5, 3}, {0, 5, 3}, {0, -6, 3}},
-        {{-6, 0, 3}, {6, 0, 3}, {6, 2, 3}, {-3, 0.3, 3}, {-6, 3, 3}},
+        {{-6, 0, 3}, {6, 0, 3}, {6, 0.4, 3}, {-6, 0.4, 3}, {-6, 3, 3}},
     };
     for (size_t index = 0; index < 2; index++) {
         struct chase chase;
