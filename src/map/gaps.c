@@ -101,8 +101,9 @@ static void distrust_line(const struct hs_view *view, int first, int step, int c
     }
 }
 
-/* This catches a near surface that the map does not hold, as in the start bubble. */
-static void distrust_gaps_past_rims(const struct hs_view *view, double min_range_m)
+/* This catches a near surface that the map does not hold, as in the start bubble. True if there is
+ * one. */
+static bool distrust_gaps_past_rims(const struct hs_view *view, double min_range_m)
 {
     int width = view->cells.width;
     int height = view->cells.height;
@@ -119,6 +120,7 @@ static void distrust_gaps_past_rims(const struct hs_view *view, double min_range
         distrust_line(view, u, width, height, rim_m);
         distrust_line(view, (height - 1) * width + u, -width, height, rim_m);
     }
+    return has_rim;
 }
 
 /* Along one line of cells: an empty one takes the depth of a return up to `reach` before it. */
@@ -155,11 +157,11 @@ static void borrow_depths(const struct hs_view *view)
     }
 }
 
-void hs_limit_gaps(const struct hs_observation *observation, const struct hs_map *map,
+void hs_limit_gaps(struct hs_observation *observation, const struct hs_map *map,
                    const struct hs_view *view)
 {
     struct hs_view_axes axes = hs_view_axes_of(view);
     distrust_blind_gaps(observation, map, view, &axes);
-    distrust_gaps_past_rims(view, observation->sensor.min_range_m);
+    observation->has_rim |= distrust_gaps_past_rims(view, observation->sensor.min_range_m);
     borrow_depths(view);
 }

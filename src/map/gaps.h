@@ -29,7 +29,7 @@ static inline hs_vec3 hs_in_view(const struct hs_view_axes *axes, hs_vec3 v)
 }
 
 /* Flags the gaps that must clear nothing, and shortens those that lie beside a return. */
-void hs_limit_gaps(const struct hs_observation *observation, const struct hs_map *map,
+void hs_limit_gaps(struct hs_observation *observation, const struct hs_map *map,
                    const struct hs_view *view);
 
 #endif

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "map/bubble.h"
 #include "map/clearance.h"
 #include "map/observation.h"
 
@@ -14,15 +15,6 @@
 
 /* However noisy the sensor, it is believed from this near. */
 #define LEAST_FIRM_RANGE_M 2.0
-
-/* What a vehicle must take on trust to leave a hover in any direction that it faces. */
-struct bubble {
-    struct hs_sight sight;
-    double half_height_m;
-    double core_m;   /* within this, the sides of the vehicle's way are outside the view */
-    double radius_m; /* beyond the core, only what is above or below the view is trusted */
-    double drift_m;  /* how far the vehicle may wander while it turns to look */
-};
 
 struct hs_mapper {
     struct hs_map map;
@@ -41,7 +33,7 @@ struct hs_mapper {
     int64_t aged_until_ns;
     size_t next_to_age;
 
-    struct bubble bubble;
+    struct hs_bubble bubble;
     bool trust_due;
     hs_vec3 trust_position;
 };
@@ -69,22 +61,6 @@ static void set_rules(struct hs_mapper *mapper, const struct hs_map_params *para
     mapper->fade_rule = rule;
 }
 
-static struct bubble bubble_of(const struct hs_sensor_model *sensor, double voxel_m,
-                               double radius_m)
-{
-    /* The planner flies along voxel centres, up to half a voxel from the vehicle's own level. */
-    struct bubble bubble = {
-        .sight = hs_sight_of(sensor, voxel_m),
-        .half_height_m = radius_m + 1.01 * voxel_m,
-        .drift_m = 1.5 * voxel_m,
-    };
-    bubble.core_m =
-        bubble.sight.ahead_m + bubble.half_height_m / sin(hs_min(sensor->hfov_rad, HS_PI) / 2);
-    double blind_m = hs_sight_blind_radius_m(&bubble.sight, bubble.half_height_m);
-    bubble.radius_m = hs_max(blind_m + bubble.drift_m, bubble.core_m);
-    return bubble;
-}
-
 struct hs_mapper *hs_mapper_create(struct hs_arena *arena, const struct hs_map_params *params,
                                    const struct hs_sensor_model *sensor, double radius_m,
                                    size_t max_pixels, const struct hs_map_kernels *kernels)
@@ -107,7 +83,7 @@ struct hs_mapper *hs_mapper_create(struct hs_arena *arena, const struct hs_map_p
         hs_max(hs_sensor_range_for_noise(sensor, FIRM_NOISE * params->voxel_m), LEAST_FIRM_RANGE_M);
     /* Each of the two periods may end up to one round of ageing late. */
     mapper->period_ns = (int64_t)(params->free_age_s * 1e9) / 2 - AGEING_PERIOD_NS;
-    mapper->bubble = bubble_of(sensor, params->voxel_m, radius_m);
+    mapper->bubble = hs_bubble_of(sensor, params->voxel_m, radius_m);
     return arena->failed ? NULL : mapper;
 }
 
@@ -296,44 +272,37 @@ static void age(struct hs_mapper *mapper)
     }
 }
 
-/* The part of a column, `distance_m` from the vehicle, that the start bubble covers. */
-static uint64_t bubble_bits(const struct hs_mapper *mapper, hs_vec3 position, double distance_m)
-{
-    const struct hs_extent *extent = &mapper->map.extent;
-    const struct bubble *bubble = &mapper->bubble;
-    uint64_t level = hs_extent_heights(extent, position.z - bubble->half_height_m,
-                                       position.z + bubble->half_height_m);
-    double nearest_m = distance_m - bubble->drift_m;
-    uint64_t in_sight =
-        hs_extent_heights(extent, position.z + hs_sight_bottom_m(&bubble->sight, nearest_m),
-                          position.z + hs_sight_top_m(&bubble->sight, nearest_m));
-    return distance_m <= bubble->core_m ? level : level & ~in_sight;
-}
-
 enum bubble_use {
     GRANT,
+    WITHHOLD, /* the part in view, where something too near to measure may be */
     RENEW, /* the vehicle could not see it again from here, so free space in it does not expire */
 };
 
-static void apply_bubble(struct hs_mapper *mapper, hs_vec3 position, enum bubble_use use)
+static void apply_bubble(struct hs_mapper *mapper, const struct hs_pose *body, enum bubble_use use)
 {
     struct hs_map *map = &mapper->map;
-    double voxel_m = map->extent.voxel_m;
-    int reach = hs_ceil(mapper->bubble.radius_m / voxel_m);
-    struct hs_voxel middle = hs_voxel_at(position, voxel_m);
+    const struct hs_extent *extent = &map->extent;
+    const struct hs_bubble *bubble = &mapper->bubble;
+    uint64_t *free_bits = map->layers[HS_LAYER_FREE];
+    double heading_rad =
+        hs_quat_yaw(hs_quat_multiply(body->attitude, mapper->observation.sensor.mount.attitude));
+    int reach = hs_ceil(bubble->radius_m / extent->voxel_m);
+    struct hs_voxel middle = hs_voxel_at(body->position, extent->voxel_m);
     for (int y = middle.y - reach; y <= middle.y + reach; y++) {
         for (int x = middle.x - reach; x <= middle.x + reach; x++) {
-            if (!hs_extent_has_column(&map->extent, x, y)) {
+            if (!hs_extent_has_column(extent, x, y)) {
                 continue;
             }
-            hs_vec3 centre = hs_voxel_centre((struct hs_voxel){x, y, 0}, voxel_m);
-            uint64_t bits = bubble_bits(mapper, position, hs_norm_xy(hs_sub(centre, position)));
-            size_t column = hs_column_index(&map->extent, x, y);
+            uint64_t bits = hs_bubble_bits(bubble, extent, body->position, x, y);
+            size_t column = hs_column_index(extent, x, y);
             if (use == GRANT) {
                 see_free(mapper, column, bits);
                 note_change(map, x, y);
+            } else if (use == WITHHOLD) {
+                free_bits[column] &=
+                    ~hs_bubble_bits_in_view(bubble, extent, body->position, heading_rad, x, y);
             } else {
-                mapper->seen_this_period[column] |= bits & map->layers[HS_LAYER_FREE][column];
+                mapper->seen_this_period[column] |= bits & free_bits[column];
             }
         }
     }
@@ -345,17 +314,21 @@ bool hs_mapper_integrate(struct hs_mapper *mapper, const struct hs_frame *frame)
     map->version++;
     map->stamp_ns = frame->stamp_ns;
     follow(mapper, frame->body.position);
-    apply_bubble(mapper, frame->body.position, RENEW);
+    apply_bubble(mapper, &frame->body, RENEW);
     age(mapper);
+    struct hs_pose trusted = {mapper->trust_position, frame->body.attitude};
     if (mapper->trust_due) {
-        apply_bubble(mapper, mapper->trust_position, GRANT);
-        mapper->trust_due = false;
+        apply_bubble(mapper, &trusted, GRANT);
     }
     if (frame->depth != NULL) {
         hs_observe_depth(&mapper->observation, map, &frame->body, frame->depth);
     } else {
         hs_observe_cloud(&mapper->observation, map, &frame->body, frame->cloud);
     }
+    if (mapper->trust_due && (mapper->observation.health.is_blank || mapper->observation.has_rim)) {
+        apply_bubble(mapper, &trusted, WITHHOLD);
+    }
+    mapper->trust_due = false;
     apply_observation(mapper);
     hs_clearance_update(&mapper->clearance, map);
     map->blank = mapper->observation.health.is_blank && !mapper->observation.healthy;

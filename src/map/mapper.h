@@ -39,7 +39,8 @@ struct hs_mapper *hs_mapper_create(struct hs_arena *arena, const struct hs_map_p
 
 /*
  * With the next frame, takes on trust the space that a vehicle at `position` fills, and the part
- * of its own flight level that it cannot see by turning. Hits override the trust.
+ * of its own flight level that it cannot see by turning. Hits override the trust. If that frame
+ * hints at a surface too near to measure, the part that it looks at is not trusted.
  */
 void hs_mapper_trust_start(struct hs_mapper *mapper, hs_vec3 position);
 

@@ -44,6 +44,7 @@ struct hs_pose hs_observation_begin(struct hs_observation *observation, const st
         memset(observation->misses + first, 0, bytes);
     }
     observation->patch = empty_patch;
+    observation->has_rim = false;
 
     struct hs_pose sensor = hs_pose_compose(body, &observation->sensor.mount);
     observation->sensor_position = sensor.position;

@@ -30,6 +30,7 @@ struct hs_observation {
     uint64_t *hits, *misses;
     struct hs_patch patch;
     hs_vec3 sensor_position;
+    bool has_rim; /* a return lay at the very edge of the blind range */
     bool healthy; /* rays with no return were believed */
 
     /* Working space. */

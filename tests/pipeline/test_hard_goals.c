@@ -105,6 +105,19 @@ static void a_vehicle_inside_its_margin_creeps_out(void **state)
     trial_destroy(trial);
 }
 
+static void a_wall_too_near_to_measure_is_not_taken_on_trust(void **state)
+{
+    (void)state;
+    const double yaws_rad[] = {0, 0.5, 3};
+    for (int index = 0; index < 3; index++) {
+        struct trial *trial = trial_create((hs_vec3){0.63, 0.03, 1.5}, (hs_vec3){3, 0, 1.5});
+        trial_add_wall(trial, 1, -1.5, 1, 1.5);
+        trial->plan.start_yaw_rad = yaws_rad[index];
+        trial_assert_reached(trial);
+        trial_destroy(trial);
+    }
+}
+
 static void a_trap_larger_than_the_window_is_left(void **state)
 {
     (void)state;
@@ -167,6 +180,7 @@ int main(void)
         cmocka_unit_test(a_goal_in_a_wall_is_refused_with_the_reason),
         cmocka_unit_test(a_goal_against_a_wall_is_snapped_within_its_tolerance),
         cmocka_unit_test(a_vehicle_inside_its_margin_creeps_out),
+        cmocka_unit_test(a_wall_too_near_to_measure_is_not_taken_on_trust),
         cmocka_unit_test(a_trap_larger_than_the_window_is_left),
         cmocka_unit_test(it_goes_back_through_a_door_that_has_left_the_map),
         cmocka_unit_test(a_window_above_the_view_is_flown_through),

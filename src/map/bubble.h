@@ -1,0 +1,30 @@
+/* The space that a vehicle must take on trust to leave a hover in whichever way it faces. Pure. */
+#ifndef HS_MAP_BUBBLE_H
+#define HS_MAP_BUBBLE_H
+
+#include "map/extent.h"
+#include "map/sensor_model.h"
+
+struct hs_bubble {
+    struct hs_sight sight;
+    double body_m;
+    double half_height_m;
+    double core_m;   /* within this, the sides of the vehicle's way are outside the view */
+    double radius_m; /* beyond the core, only what is above or below the view is trusted */
+    double drift_m;  /* how far the vehicle may wander while it turns to look */
+    double hfov_rad;
+};
+
+/* `radius_m` is the vehicle's, margin included. */
+struct hs_bubble hs_bubble_of(const struct hs_sensor_model *sensor, double voxel_m,
+                              double radius_m);
+
+/* The voxels of column (x, y) that are in the bubble around `centre`. */
+uint64_t hs_bubble_bits(const struct hs_bubble *bubble, const struct hs_extent *extent,
+                        hs_vec3 centre, int x, int y);
+
+/* Of those, the ones outside the body that a level sensor with this heading looks at. */
+uint64_t hs_bubble_bits_in_view(const struct hs_bubble *bubble, const struct hs_extent *extent,
+                                hs_vec3 centre, double heading_rad, int x, int y);
+
+#endif
