@@ -8,6 +8,9 @@
 #define GAZE_PATIENCE_S 0.5
 #define VETO_PATIENCE_S 1.0
 
+/* After a look that did not help, the follower has this long to turn wherever it wants. */
+#define REST_S 4.0
+
 static bool is_unknown(const struct hs_map *map, hs_vec3 voxel)
 {
     return !hs_map_has(map, HS_LAYER_FREE, voxel) && !hs_map_has(map, HS_LAYER_HIT, voxel);
@@ -43,10 +46,12 @@ bool hs_lookout_update(struct hs_lookout *lookout, const struct hs_map *map,
         if (lookout->gazing && lookout->gazed_s > GAZE_PATIENCE_S) {
             *veto = lookout->gaze;
             hs_lookout_reset(lookout);
+            lookout->rest_s = REST_S;
             return true;
         }
     }
-    if (!lookout->gazing && held && is_unknown(map, voxel) &&
+    lookout->rest_s = hs_max(lookout->rest_s - elapsed_s, 0);
+    if (!lookout->gazing && lookout->rest_s == 0 && held && is_unknown(map, voxel) &&
         is_in_sight(&lookout->sight, hs_sub(voxel, position))) {
         lookout->gazing = true;
         lookout->gaze = voxel;

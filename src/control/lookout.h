@@ -16,6 +16,7 @@ struct hs_lookout {
     hs_vec3 gaze;
     double gazed_s; /* without turning */
     double held_s;
+    double rest_s; /* until it may ask for a look again */
 };
 
 /* Call after each verdict. True when `veto` has been set. */

@@ -93,6 +93,10 @@ static void a_look_that_shows_nothing_ends_in_a_veto(void **state)
     assert_between(wait_for_veto_s(&post, LONG_S), 0.1, 5);
     assert_at(post.veto, unknown_beside, 0);
     assert_false(post.lookout.gazing);
+
+    /* It then leaves the follower time to turn away. */
+    wait_for_veto_s(&post, 0.5);
+    assert_false(post.lookout.gazing);
     box_map_free(&post.boxes);
 }
 
