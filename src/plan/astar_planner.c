@@ -2,6 +2,7 @@
 
 #include "plan/astar.h"
 #include "plan/clean_path.h"
+#include "plan/retreat.h"
 #include "plan/viewpoint.h"
 
 enum {
@@ -24,12 +25,14 @@ enum {
 
 /* A path this short has arrived wherever it was going. */
 #define SHORT_PATH_M 0.4
+#define AT_REST_MPS 0.15
 
 struct astar_planner {
     struct hs_astar_params params;
     struct hs_window window;
     struct hs_astar *astar;
     struct hs_look look;
+    struct hs_retreat retreat;
     hs_vec3 destination;     /* where the route ended in the last step */
     struct hs_path previous; /* up to its target */
 
@@ -316,19 +319,30 @@ static void plan(void *self, const struct hs_map *map, const struct hs_state *st
     while (planner->veto_count > 0 && now_ns - planner->vetoed_ns[0] > VETO_LIFE_NS) {
         drop_oldest_veto(planner);
     }
-    /* A look serves one goal. */
+    /* A look or a retreat serves one goal. */
     hs_vec3 destination = hs_path_end(&route->path);
-    planner->look.active &= hs_distance(destination, planner->destination) < SHORT_PATH_M;
+    bool same_goal = hs_distance(destination, planner->destination) < SHORT_PATH_M;
+    planner->look.active &= same_goal;
+    planner->retreat.active &= same_goal;
     planner->destination = destination;
-    if (planner->look.active) {
-        plan_look(planner, map, state, route, now_ns, out);
+
+    hs_vec3 vehicle = state->pose.position;
+    if (planner->retreat.active) {
+        hs_retreat_plan(&planner->retreat, vehicle, now_ns, &out->path);
+        out->cut_short = out->has_gaze = false;
         return;
     }
-    plan_along_route(planner, map, state->pose.position, route, out);
-    if (out->cut_short && hs_path_length(&out->path) < 2 * SHORT_PATH_M) {
-        hs_look_begin(&planner->look, &planner->window, map, state->pose.position, out->obstruction,
-                      now_ns);
+    if (planner->look.active) {
+        plan_look(planner, map, state, route, now_ns, out);
+    } else {
+        plan_along_route(planner, map, vehicle, route, out);
     }
+    double open_m = out->cut_short ? hs_path_length(&out->path) : INFINITY;
+    if (open_m < 2 * SHORT_PATH_M) {
+        hs_look_begin(&planner->look, &planner->window, map, vehicle, out->obstruction, now_ns);
+    }
+    bool at_dead_end = open_m < SHORT_PATH_M && hs_norm(state->velocity) < AT_REST_MPS;
+    hs_retreat_note(&planner->retreat, vehicle, at_dead_end, now_ns);
 }
 
 bool hs_astar_planner_create(struct hs_local_planner *planner, struct hs_arena *arena,
