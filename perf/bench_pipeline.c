@@ -50,8 +50,9 @@ static bool measure_memory(const struct hs_config *config)
     hs_threads_stop(&threads);
     hs_pipeline_destroy(pipeline);
     bool passed = resident_mb < MEMORY_TARGET_MB;
-    printf("Resident memory of a process with one running pipeline: %.0f MB, target under %.0f: %s\n",
-           resident_mb, MEMORY_TARGET_MB, passed ? "pass" : "FAIL");
+    printf(
+        "Resident memory of a process with one running pipeline: %.0f MB, target under %.0f: %s\n",
+        resident_mb, MEMORY_TARGET_MB, passed ? "pass" : "FAIL");
     return passed;
 }
 
