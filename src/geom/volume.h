@@ -21,9 +21,9 @@ struct hs_corner {
 /* Make one with a constructor below. */
 struct hs_volume {
     enum hs_volume_kind kind;
+    int corner_count;
     struct hs_box bounds;
     double radius_m; /* sphere and cylinder, about the middle of `bounds` */
-    int corner_count;
     struct hs_corner corners[HS_VOLUME_MAX_CORNERS];
 };
 
